@@ -1,13 +1,15 @@
 //! Writes a file atomically: under a temporary name in the same folder, followed by a rename.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::io::Write;
 use std::path::Path;
 
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::{NamedTempFile, TempDir, TempPath};
 
 use crate::error::{Error, Result};
+
+const TEMP_PREFIX: &str = ".vracat-new-";
 
 /// Returns the folder that contains `path`, which is `.` for a bare file name.
 pub fn parent_folder(path: &Path) -> &Path {
@@ -20,13 +22,37 @@ pub fn parent_folder(path: &Path) -> &Path {
 /// Creates an empty file in the same folder as `path`. It is deleted on drop unless persisted.
 pub fn create_temp_beside(path: &Path) -> Result<NamedTempFile> {
     let created = tempfile::Builder::new()
-        .prefix(".vracat-new-")
+        .prefix(TEMP_PREFIX)
         .make_in(parent_folder(path), |temp_path| File::create_new(temp_path));
-    // Report only the error's kind: its full text has the temporary name, which would confuse.
-    created.map_err(|cause| match cause.kind() {
+    created.map_err(|cause| creation_error(path, &cause))
+}
+
+/// Creates an empty folder beside `path`. It is deleted on drop unless persisted.
+pub fn create_temp_folder_beside(path: &Path) -> Result<TempDir> {
+    let created = tempfile::Builder::new()
+        .prefix(TEMP_PREFIX)
+        .tempdir_in(parent_folder(path));
+    created.map_err(|cause| creation_error(path, &cause))
+}
+
+/// Reports only the error's kind: its full text has the temporary name, which would confuse.
+fn creation_error(path: &Path, cause: &io::Error) -> Error {
+    match cause.kind() {
         io::ErrorKind::NotFound => Error::writing(path, &"there is no such folder"),
         kind => Error::writing(path, &kind),
-    })
+    }
+}
+
+/// Renames the temporary folder to `path`, which must be absent or an empty folder.
+pub fn persist_folder(temp_folder: TempDir, path: &Path) -> Result<()> {
+    let to_error = |cause| Error::writing(path, &cause);
+    // Windows does not rename over a folder, even an empty one.
+    if path.is_dir() {
+        fs::remove_dir(path).map_err(to_error)?;
+    }
+    fs::rename(temp_folder.path(), path).map_err(to_error)?;
+    let _ = temp_folder.keep();
+    sync_folder(parent_folder(path))
 }
 
 /// Renames the temporary file to `path`, replacing any existing file. The file and its new name are

@@ -9,11 +9,14 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use super::context::{CommandContext, CommandStatus};
 use super::output_file::{check_output_path, write_output_file};
 use super::selection::SelectionArgs;
-use super::terminal::{print_stderr, print_warnings};
+use super::terminal::{TerminalProgress, print_stderr, print_warnings};
 use crate::error::{Error, Result};
+use crate::interrupt;
 use crate::model::text::format_count;
 use crate::store::paths::BaseFolder;
-use crate::tasks::export::{ExportContext, ExportFormat, ExportPaths, FORMATS, find_format};
+use crate::tasks::export::{
+    ExportContext, ExportFormat, ExportPaths, FORMATS, FormatWriter, find_format,
+};
 
 fn format_parser() -> impl TypedValueParser<Value = &'static ExportFormat> {
     let names = FORMATS.iter().map(|format| {
@@ -36,7 +39,7 @@ pub struct ExportArgs {
     /// For ead: write for the DTD rather than the schema
     #[arg(long)]
     dtd: bool,
-    /// Write to this file, rather than to standard output
+    /// Write to this file, rather than to standard output. For bagit, a new folder
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -62,16 +65,27 @@ impl ExportArgs {
             dtd: self.dtd,
             ..ExportContext::new(&reader, &profile, &paths)
         };
-        let write = self.format.write;
-        let exported = match &self.output {
-            None if !self.is_text() && std::io::stdout().is_terminal() => {
+        let exported = match (self.format.write, &self.output) {
+            (FormatWriter::File(write), Some(path)) => {
+                write_output_file(path, |out| write(&export, &selection, out))?
+            }
+            (FormatWriter::File(_), None) if !self.is_text() && std::io::stdout().is_terminal() => {
                 return Err(Error::usage(
                     "this format cannot be shown in a terminal",
                     format!("add -o FILE.{}", self.format.name),
                 ));
             }
-            None => write(&export, &selection, &mut context.out)?,
-            Some(path) => write_output_file(path, |out| write(&export, &selection, out))?,
+            (FormatWriter::File(write), None) => write(&export, &selection, &mut context.out)?,
+            (FormatWriter::Folder(write), Some(path)) => {
+                interrupt::install_handler();
+                write(&export, &selection, path, &TerminalProgress::new())?
+            }
+            (FormatWriter::Folder(_), None) => {
+                return Err(Error::usage(
+                    "this format is a folder",
+                    "add -o and the name of a new folder",
+                ));
+            }
         };
         context.flush()?;
         print_warnings(&exported.warnings);

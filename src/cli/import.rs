@@ -29,7 +29,7 @@ use crate::tasks::report::Report;
 
 #[derive(Args)]
 pub struct ImportArgs {
-    /// CSV, tab-delimited text, xlsx, xls or ods; or VRA Core 4, EAD or MODS XML
+    /// CSV, tab-delimited text, xlsx, xls or ods; VRA Core 4, EAD or MODS XML; or a bag from `export bagit`
     #[arg(required = true, value_name = "FILE")]
     sheets: Vec<PathBuf>,
     /// Search this folder for scans that are not where the sheet says
@@ -143,7 +143,7 @@ impl ImportArgs {
         }
         let bad_rows = report.bad_rows.len() as u64;
         let good_rows = report.rows.saturating_sub(bad_rows);
-        let is_all_xml = self.sheets.iter().all(|path| is_xml(path));
+        let is_all_xml = self.sheets.iter().all(|path| is_xml(path) || path.is_dir());
         let noun = if is_all_xml { "record" } else { "row" };
         let summary = format!("Imported {}", format_count(good_rows, noun));
         let status = write_report::print_report(context, &report, &summary)?;

@@ -24,6 +24,7 @@ mod publish;
 mod record_summary;
 mod rehouse;
 mod report;
+mod reproduce;
 mod search;
 mod selection;
 mod serve;
@@ -124,6 +125,8 @@ enum Command {
     Relink(maintenance::RelinkArgs),
     /// Write a scan as an upright sRGB JPEG
     Preview(preview::PreviewArgs),
+    /// Make a JPEG or TIFF of a scan for a researcher, with its description and rights embedded
+    Reproduce(reproduce::ReproduceArgs),
     /// Print the text on a scan's pages, or replace that of one page
     Text(page_text::TextArgs),
     /// Read the pages that have no text with Tesseract, so that their words can be searched
@@ -204,6 +207,7 @@ fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandSta
         Command::Verify(args) => args.run(context),
         Command::Relink(args) => args.run(context),
         Command::Preview(args) => args.run(context),
+        Command::Reproduce(args) => args.run(context),
         Command::Text(args) => args.run(context),
         Command::Ocr(args) => args.run(context),
         Command::Authority(args) => args.run(context),

@@ -82,6 +82,7 @@ problem_kinds! {
     // The file is not well-formed XML, or is neither VRA Core nor EAD.
     BadXml = "bad-xml",
     UnknownXml = "unknown-xml",
+    BadBag = "bad-bag",
 
     // Warning: an external XML resource was not fetched, the text encoding is uncertain, or a
     // link's target does not exist.
@@ -92,6 +93,7 @@ problem_kinds! {
     // Warning: a record, a value or a scan was kept from becoming public.
     KeptClosed = "kept-closed",
     KeptStaffOnly = "kept-staff-only",
+    NotPublic = "not-public",
     ScanRestricted = "scan-restricted",
 
     // Warning: a heading reworded in a form kept or lost its authority link.
@@ -244,7 +246,7 @@ TranscriptionNotStored = "transcription-not-stored",
 OldTranscription = "old-transcription",
 
 // Warning: a PDF of several scans was made staff-only.
-PdfCopyClosed = "pdf-copy-closed",
+    PdfCopyClosed = "pdf-copy-closed",
 
     // Warnings about a file that a row names.
     FileAwaited = "file-awaited",

@@ -2,10 +2,16 @@
 
 use super::xml::{XmlElement, to_uri};
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue, EncodingScheme};
+use crate::model::digital_object::DigitalObject;
 use crate::model::language;
 use crate::model::text::fold_to_alphanumeric;
 
 pub const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
+
+/// CONTENTdm's names for qualified Dublin Core in OAI-PMH, which aggregators have adopted.
+pub const QUALIFIED_NAMESPACE: &str = "http://worldcat.org/xmlschemas/qdc-1.0/";
+pub const QUALIFIED_SCHEMA: &str = "http://worldcat.org/xmlschemas/qdc/1.0/qdc-1.0.xsd";
+const ELEMENTS_NAMESPACE: &str = "http://purl.org/dc/elements/1.1/";
 
 const SIMPLE_ELEMENTS: [&str; 15] = [
     "title",
@@ -98,6 +104,58 @@ pub fn is_qualified(crosswalk: &[CrosswalkRow]) -> bool {
 /// Builds one record. It declares its own namespaces, so it is valid as a separate document.
 /// In a simple record, each refinement is replaced by the element that it refines.
 pub fn to_xml(values: &[CrosswalkValue], is_qualified: bool) -> XmlElement {
+    let root = if is_qualified {
+        with_qualified_namespaces(XmlElement::new("qualifieddc"))
+    } else {
+        XmlElement::new("oai_dc:dc").with_attribute("xmlns:oai_dc", OAI_NAMESPACE)
+    };
+    root.with_attribute("xmlns:dc", ELEMENTS_NAMESPACE)
+        .with_children(value_elements(values, is_qualified))
+}
+
+/// Builds a record as DPLA's hubs read it: qualified Dublin Core with no subjects' URIs, which they
+/// would show as headings, and with the elements of the Europeana Data Model for its addresses.
+pub fn to_aggregator_xml(values: &[CrosswalkValue], object: &DigitalObject) -> XmlElement {
+    let mut elements = value_elements(values, true);
+    elements.retain(|element| {
+        element.attribute("xsi:type") != Some("dcterms:URI") && element.name != "dc:rights"
+    });
+    for text in object
+        .rights
+        .iter()
+        .filter(|text| Some(*text) != object.rights_uri.as_ref())
+    {
+        elements.push(XmlElement::with_text("dc:rights", text));
+    }
+    for title in &object.collections {
+        elements.push(XmlElement::with_text("dcterms:isPartOf", title));
+    }
+    for (name, text) in [
+        ("dcterms:isReferencedBy", &object.manifest_url),
+        ("dc:identifier", &object.page_url),
+        ("edm:isShownAt", &object.page_url),
+        ("edm:preview", &object.thumbnail_url),
+        ("edm:rights", &object.rights_uri),
+        ("edm:dataProvider", &object.provider),
+    ] {
+        elements.extend(
+            text.as_deref()
+                .map(|text| XmlElement::with_text(name, text)),
+        );
+    }
+    with_qualified_namespaces(XmlElement::new("oai_qdc:qualifieddc"))
+        .with_attribute("xmlns:oai_qdc", QUALIFIED_NAMESPACE)
+        .with_attribute("xmlns:dc", ELEMENTS_NAMESPACE)
+        .with_attribute("xmlns:edm", "http://www.europeana.eu/schemas/edm/")
+        .with_children(elements)
+}
+
+fn with_qualified_namespaces(root: XmlElement) -> XmlElement {
+    root.with_attribute("xmlns:dcterms", "http://purl.org/dc/terms/")
+        .with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+}
+
+fn value_elements(values: &[CrosswalkValue], is_qualified: bool) -> Vec<XmlElement> {
     let mut elements = Vec::new();
     for value in values {
         let target = value.row.to.as_str();
@@ -124,15 +182,7 @@ pub fn to_xml(values: &[CrosswalkValue], is_qualified: bool) -> XmlElement {
             add(&uri, Some("URI"));
         }
     }
-    let root = if is_qualified {
-        XmlElement::new("qualifieddc")
-            .with_attribute("xmlns:dcterms", "http://purl.org/dc/terms/")
-            .with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
-    } else {
-        XmlElement::new("oai_dc:dc").with_attribute("xmlns:oai_dc", OAI_NAMESPACE)
-    };
-    root.with_attribute("xmlns:dc", "http://purl.org/dc/elements/1.1/")
-        .with_children(elements)
+    elements
 }
 
 /// Returns the value in its row's encoding scheme, and the scheme's name. Returns `None` if the

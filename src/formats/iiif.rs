@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 use uuid::Uuid;
 
 use crate::model::file::PreviewSize;
+use crate::model::rights::rights_uri;
 
 pub const PRESENTATION: &str = "http://iiif.io/api/presentation/3/context.json";
 
@@ -191,51 +192,4 @@ fn escape_html(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;");
     format!("<span>{escaped}</span>")
-}
-
-/// Finds the URL of a Creative Commons licence or a RightsStatements.org statement in the text,
-/// and returns it in the canonical form that IIIF requires.
-pub fn rights_uri(text: &str) -> Option<String> {
-    const PREFIXES: [&str; 3] = [
-        "creativecommons.org/licenses/",
-        "creativecommons.org/publicdomain/",
-        "rightsstatements.org/vocab/",
-    ];
-    let text = text.replace("rightsstatements.org/page/", "rightsstatements.org/vocab/");
-    let prefix = PREFIXES.into_iter().find(|prefix| text.contains(prefix))?;
-    let (_, after_prefix) = text.split_once(prefix)?;
-    let path = after_prefix
-        .split(|c: char| !c.is_ascii_alphanumeric() && !"-./".contains(c))
-        .next()?
-        .trim_end_matches('.');
-    let mut segments = Vec::new();
-    for segment in path.split('/') {
-        if segment.is_empty() || segment.starts_with("deed") || segment.starts_with("legalcode") {
-            break;
-        }
-        segments.push(segment);
-    }
-    if segments.len() < 2 {
-        return None;
-    }
-    Some(format!("http://{prefix}{}/", segments.join("/")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_licence_is_recognized_from_any_url_that_a_browser_shows() {
-        let canonical = |text| rights_uri(text).unwrap_or_default();
-        assert_eq!(
-            canonical("CC BY (https://creativecommons.org/licenses/by/4.0/deed.en)."),
-            "http://creativecommons.org/licenses/by/4.0/"
-        );
-        assert_eq!(
-            canonical("https://rightsstatements.org/page/NoC-US/1.0/?language=en"),
-            "http://rightsstatements.org/vocab/NoC-US/1.0/"
-        );
-        assert_eq!(canonical("See creativecommons.org/licenses/ for more"), "");
-    }
 }

@@ -1,15 +1,15 @@
-//! Opens a file to import, and detects from its content whether it is a sheet, VRA Core 4, EAD or MODS.
+//! Opens a file to import, and detects from its content whether it is a sheet, VRA Core 4, EAD, MODS or a bag.
 
 use std::path::{Path, PathBuf};
 
 use super::ead::EadReader;
-use super::mods;
 use super::sheet::mapping::MapFile;
 use super::sheet::table::FormatOverrides;
 use super::sheet::{Assignment, ParsedRow, SheetReader, read_assignments};
 use super::vra::VraReader;
 use super::xml::{XmlElement, XmlReader, is_xml};
-use crate::error::{Problem, ProblemKind, Result};
+use super::{bagit, mods};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft};
 use crate::model::input_problems::InputProblems;
 
@@ -20,6 +20,8 @@ pub enum ImportFile {
 
 pub struct XmlImportFile {
     pub path: PathBuf,
+    /// The bag that the file describes, if that is what was named.
+    pub bag: Option<PathBuf>,
     pub reader: XmlRecordReader,
     /// The file's standard, in words.
     pub standard: &'static str,
@@ -46,7 +48,11 @@ impl ImportFile {
         map: Option<&MapFile>,
         constants: &[Assignment],
     ) -> Result<Self> {
-        if is_xml(path)? {
+        if let Some(bag) = bagit::find_bag(path) {
+            Ok(Self::Xml(Box::new(XmlImportFile::open_bag(
+                bag, constants,
+            )?)))
+        } else if is_xml(path)? {
             let xml = XmlImportFile::open(path, overrides.encoding.as_deref(), constants)?;
             Ok(Self::Xml(Box::new(xml)))
         } else {
@@ -99,6 +105,29 @@ impl ImportFile {
 }
 
 impl XmlImportFile {
+    fn open_bag(bag: PathBuf, constants: &[Assignment]) -> Result<Self> {
+        let mets = bag.join(bagit::METS);
+        if !crate::file_system::is_file(&mets)? {
+            let message = format!(
+                "this bag has no {}, so it has no records to import",
+                bagit::METS
+            );
+            let hint = Hint::new(
+                "record the files in its data folder as scans",
+                Remedy::RecordScans { of: None },
+            );
+            return Err(Problem::new(ProblemKind::BadBag, message)
+                .in_file(&bag)
+                .hint(hint)
+                .into());
+        }
+        Ok(Self {
+            bag: Some(bag),
+            standard: "a bag with METS",
+            ..Self::open(&mets, None, constants)?
+        })
+    }
+
     fn open(path: &Path, encoding: Option<&str>, constants: &[Assignment]) -> Result<Self> {
         let mut document = XmlReader::open(path, encoding)?;
         let root = document.root.name.clone();
@@ -138,6 +167,7 @@ impl XmlImportFile {
         Ok(Self {
             path: path.to_owned(),
             reader,
+            bag: None,
             standard,
             encoding_name,
             record_lines,

@@ -258,16 +258,6 @@ pub fn parse_identifier(text: &str) -> Option<Uuid> {
     text.parse().ok().filter(|uuid| identifier(*uuid) == text)
 }
 
-/// Builds an element with a child for each (name, text) pair whose text is not empty.
-pub fn element_from_pairs<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> XmlElement {
-    XmlElement::new(name).with_children(
-        pairs
-            .into_iter()
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(name, text)| XmlElement::with_text(name, text)),
-    )
-}
-
 /// Wraps the result of a request in the `OAI-PMH` envelope.
 pub fn response(
     base_url: &str,

@@ -9,9 +9,10 @@ use crate::model::profile::{CITATION, Profile};
 use crate::model::text::{closest_match, quoted};
 
 pub const DEFAULT_PROFILE: &str = "ala";
+pub const AGGREGATOR_PROFILE: &str = "dpla";
 
 /// The name and TOML text of each built-in profile, apart from the FADGI ones.
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     (
         DEFAULT_PROFILE,
         include_str!("../../import/profiles/ala.toml"),
@@ -28,6 +29,10 @@ const BUILT_IN: [(&str, &str); 5] = [
     (
         "vermont",
         include_str!("../../import/profiles/vermont.toml"),
+    ),
+    (
+        AGGREGATOR_PROFILE,
+        include_str!("../../import/profiles/dpla.toml"),
     ),
 ];
 
@@ -108,7 +113,7 @@ fn first_error_message(profile: &Profile) -> Option<String> {
     None
 }
 
-fn load_built_in(name: &str) -> Result<Profile> {
+pub fn load_built_in(name: &str) -> Result<Profile> {
     for (known, text) in BUILT_IN {
         if known.eq_ignore_ascii_case(name) {
             return toml_file::parse(text, Path::new(known), SYNTAX_HINT);
@@ -122,7 +127,7 @@ fn load_built_in(name: &str) -> Result<Profile> {
     let hint = match closest_match(name, built_in_names()) {
         Some(similar) => format!("did you mean {similar}?"),
         None => {
-            "give ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or the \
+            "give ala, lsu, queensland, minnesota, vermont, dpla, one such as fadgi-prints-3, or the \
                  path of a TOML file"
                 .to_owned()
         }

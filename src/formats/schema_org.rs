@@ -2,10 +2,10 @@
 
 use serde_json::{Value as Json, json};
 
-use super::iiif::rights_uri;
 use crate::model::entry::Entry;
 use crate::model::entry::ShownValue;
 use crate::model::record::Kind;
+use crate::model::rights::rights_uri;
 use crate::model::value::Value;
 
 /// The absolute URLs that the description links to.

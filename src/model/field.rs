@@ -279,6 +279,7 @@ pub const ELEMENTS: &[Element] = &[
             "rules",
             "revision",
             "note",
+            "component_id",
         ],
     ),
 ];
@@ -293,6 +294,9 @@ const NEVER_PUBLIC: [&str; 4] = [
 
 /// Alternative spellings of element names, each with the standard name.
 const ALTERNATIVE_SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];
+
+/// The field that keeps the `id` attribute of an imported EAD component.
+pub const COMPONENT_ID: &str = "finding_aid.component_id";
 
 const LOCAL_PREFIX: &str = "local.";
 

@@ -118,6 +118,15 @@ impl PageSize {
         (width, height)
     }
 
+    pub fn inches_along_longer_side(&self) -> Option<f64> {
+        match self.page_cm {
+            Some([width, height]) => Some(width.max(height) / CM_PER_INCH),
+            None => Some(
+                (f64::from(self.width) / self.x_ppi?).max(f64::from(self.height) / self.y_ppi?),
+            ),
+        }
+    }
+
     pub fn resolution(&self) -> Option<String> {
         let (x, y) = (self.x_ppi?, self.y_ppi?);
         Some(if (x - y).abs() < 0.1 {

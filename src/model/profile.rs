@@ -126,6 +126,8 @@ pub enum RuleScope {
     Digital,
     /// A physical item, of any kind, that belongs in a box.
     Original,
+    /// A public record with public scans of its own, which an aggregator lists as one object.
+    Digitized,
     /// A collection with no parent.
     Top,
     /// A collection within another.
@@ -146,10 +148,11 @@ impl TryFrom<String> for RuleScope {
             "physical" => Ok(Self::Physical),
             "digital" => Ok(Self::Digital),
             "original" => Ok(Self::Original),
+            "digitized" => Ok(Self::Digitized),
             "top" => Ok(Self::Top),
             "component" => Ok(Self::Component),
             _ => Err(format!(
-                "\"{text}\" is not work, intermediate, physical, digital, original, top, \
+                "\"{text}\" is not work, intermediate, physical, digital, original, digitized, top, \
                  component or level:NAME"
             )),
         }

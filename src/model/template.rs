@@ -42,6 +42,10 @@ pub enum Placeholder {
     OwnMime,
     /// The rights that are about use, as opposed to access.
     TermsOfUse,
+    /// The URI of a standard rights statement or licence, of the record or its first scan.
+    RightsUri,
+    /// The term of the DCMI Type Vocabulary that fits the record's type.
+    DcmiType,
     /// The URL of the scan at one size.
     Address(PreviewSize),
     /// The day on which the record was created.
@@ -86,6 +90,8 @@ impl TryFrom<String> for Placeholder {
             ("mime", "") => Ok(Self::Mime),
             ("own_mime", "") => Ok(Self::OwnMime),
             ("terms_of_use", "") => Ok(Self::TermsOfUse),
+            ("rights_uri", "") => Ok(Self::RightsUri),
+            ("dcmi_type", "") => Ok(Self::DcmiType),
             ("created", "") => Ok(Self::Created),
             ("modified", "") => Ok(Self::Modified),
             ("address", size) => PreviewSize::ALL
@@ -130,6 +136,8 @@ impl Placeholder {
             Self::Relation => "relation".to_owned(),
             Self::Mime | Self::OwnMime | Self::Address(_) => "file".to_owned(),
             Self::TermsOfUse => "rights.use".to_owned(),
+            Self::RightsUri => "rights".to_owned(),
+            Self::DcmiType => "type".to_owned(),
             Self::Created | Self::Modified => "revision".to_owned(),
             Self::Path | Self::ContainingRecord => "parent".to_owned(),
             Self::Container(kind) => kind.clone().unwrap_or_else(|| BOX.to_owned()),

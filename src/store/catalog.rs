@@ -237,9 +237,14 @@ impl Catalog {
     /// from it.
     pub fn owns_path(&self, path: &Path) -> bool {
         let previews = self.preview_folder();
-        if [&previews, &self.server_folder(), &self.site_folder()]
-            .iter()
-            .any(|folder| path.starts_with(folder))
+        if [
+            &previews,
+            &self.server_folder(),
+            &self.site_folder(),
+            &self.bag_folder(),
+        ]
+        .iter()
+        .any(|folder| path.starts_with(folder))
         {
             return true;
         }
@@ -283,6 +288,11 @@ impl Catalog {
     /// The folder that the browser publishes to, unless the server was given another.
     pub fn site_folder(&self) -> PathBuf {
         self.preview_folder().with_extension("site")
+    }
+
+    /// The folder of the bags that are made in the browser.
+    pub fn bag_folder(&self) -> PathBuf {
+        self.preview_folder().with_extension("bags")
     }
 
     /// Writes a verified copy atomically, replacing any file at that path.

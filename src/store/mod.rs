@@ -16,7 +16,7 @@ pub use database::connection::current_timestamp;
 pub use database::spool::Spool;
 pub use derived::keys::{KeyMismatch, KeySource};
 pub use feature_index::{FeatureIndex, PageFeatures};
-pub use read::harvest::{HarvestFilter, HarvestItem};
+pub use read::harvest::{DIGITIZED_SET, HarvestFilter, HarvestItem};
 pub use read::reader::{PublicReader, Reader};
 pub use search::compile::Selection;
 pub use search::facets::Facet;

@@ -4,12 +4,10 @@ use uuid::Uuid;
 
 use super::export::{ExportContext, ExportPaths, OaiFormat, oai_formats};
 use crate::error::Result;
-use crate::formats::oai::{
-    self, BAD_RESUMPTION_TOKEN, OaiError, OaiRequest, OaiVerb, element_from_pairs,
-};
+use crate::formats::oai::{self, BAD_RESUMPTION_TOKEN, OaiError, OaiRequest, OaiVerb};
 use crate::formats::xml::{self, XmlElement};
 use crate::pages::site::Site;
-use crate::store::{HarvestFilter, HarvestItem, PublicReader, current_timestamp};
+use crate::store::{DIGITIZED_SET, HarvestFilter, HarvestItem, PublicReader, current_timestamp};
 use crate::views::cards::load_card;
 use crate::views::profile::ActiveProfile;
 
@@ -104,7 +102,14 @@ impl OaiRepository<'_> {
         let keys = self
             .reader
             .public_collections_from(request.start_uuid, PAGE_SIZE + 1)?;
-        if keys.is_empty() {
+        let mut elements = Vec::new();
+        if request.cursor == 0 && self.has_digitized_set()? {
+            elements.push(XmlElement::from_pairs(
+                "set",
+                [("setSpec", DIGITIZED_SET), ("setName", "Digitized objects")],
+            ));
+        }
+        if keys.is_empty() && elements.is_empty() {
             let error = if request.cursor > 0 {
                 BAD_RESUMPTION_TOKEN
             } else {
@@ -112,11 +117,10 @@ impl OaiRepository<'_> {
             };
             return Ok(Err(error));
         }
-        let mut elements = Vec::new();
         for &key in keys.iter().take(PAGE_SIZE) {
             let spec = self.reader.set_spec(Some(key))?;
             let name = load_card(self.reader, key)?.title;
-            elements.push(element_from_pairs(
+            elements.push(XmlElement::from_pairs(
                 "set",
                 [("setSpec", &spec), ("setName", &name)],
             ));
@@ -131,6 +135,14 @@ impl OaiRepository<'_> {
         Ok(Ok(elements))
     }
 
+    fn has_digitized_set(&self) -> Result<bool> {
+        let filter = HarvestFilter {
+            set_spec: DIGITIZED_SET,
+            ..HarvestFilter::default()
+        };
+        Ok(!self.reader.harvest_items(&filter, 1)?.is_empty())
+    }
+
     /// Answers `ListRecords` and `ListIdentifiers`.
     fn list_items(&self, request: &OaiRequest, format: &OaiFormat) -> OaiResult {
         let filter = HarvestFilter {
@@ -141,7 +153,10 @@ impl OaiRepository<'_> {
         };
         let items = self.reader.harvest_items(&filter, PAGE_SIZE + 1)?;
         if items.is_empty() {
-            if !request.set.is_empty() && self.reader.child_collections(None)?.is_empty() {
+            if !request.set.is_empty()
+                && self.reader.child_collections(None)?.is_empty()
+                && !self.has_digitized_set()?
+            {
                 return Ok(Err(NO_SETS));
             }
             return Ok(Err(OaiError::new("noRecordsMatch", "No record matches.")));
@@ -167,9 +182,11 @@ impl OaiRepository<'_> {
         let Some(key) = item.key else {
             return Ok(record);
         };
-        let context = ExportContext::new(self.reader, self.active_profile, self.paths);
-        let page_url = self.site.permalink(&format!("records/{}", item.uuid));
-        let metadata = (format.record)(&context, key, &page_url)?;
+        let context = ExportContext {
+            base_url: Some(&self.site.base_url),
+            ..ExportContext::new(self.reader, self.active_profile, self.paths)
+        };
+        let metadata = (format.record)(&context, key)?;
         Ok(record.with_children([XmlElement::new("metadata").with_children([metadata])]))
     }
 }
@@ -179,7 +196,7 @@ fn prefixes() -> Vec<&'static str> {
 }
 
 fn format_element(format: &OaiFormat) -> XmlElement {
-    element_from_pairs(
+    XmlElement::from_pairs(
         "metadataFormat",
         [
             ("metadataPrefix", format.prefix),
@@ -190,12 +207,16 @@ fn format_element(format: &OaiFormat) -> XmlElement {
 }
 
 fn header_element(item: &HarvestItem) -> XmlElement {
-    let header = element_from_pairs(
+    let header = XmlElement::from_pairs(
         "header",
         [
             ("identifier", &oai::identifier(item.uuid)),
             ("datestamp", &item.datestamp),
             ("setSpec", &item.set_spec),
+            (
+                "setSpec",
+                if item.is_digitized { DIGITIZED_SET } else { "" },
+            ),
         ],
     );
     if item.key.is_none() {

@@ -32,6 +32,7 @@ pub mod regroup;
 pub mod rehouse;
 pub mod reorder;
 pub mod report;
+pub mod reproduce;
 pub mod sample;
 pub mod saved_maps;
 pub mod settings;

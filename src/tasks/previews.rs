@@ -37,6 +37,7 @@ const MAX_PAGES_AT_INGEST: u32 = 1000;
 /// Fingerprints are stored after this many files.
 const FILES_PER_CHUNK: usize = 64;
 
+#[derive(Clone)]
 pub struct PreviewCache {
     folder: PathBuf,
     base: BaseFolder,

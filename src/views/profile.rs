@@ -5,6 +5,7 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
+use super::digital_object::digital_object;
 use super::originals::{find_housed_originals, is_original, scans_of};
 use crate::error::{Hint, Problem, Remedy, Result};
 use crate::formats::profile;
@@ -146,6 +147,9 @@ impl RecordContext<'_> {
                 RuleScope::Physical => record.kind == Kind::Image && !record.is_digital(),
                 RuleScope::Digital => record.is_digital(),
                 RuleScope::Original => is_original(self.reader, self.entry.key, record)?,
+                RuleScope::Digitized => {
+                    self.entry.public && self.reader.has_public_scan(self.entry.key)?
+                }
                 RuleScope::Top => is_collection && record.parent.is_none(),
                 RuleScope::Component => is_collection && record.parent.is_some(),
                 RuleScope::Level(level) => record.level.as_ref() == Some(level),
@@ -229,6 +233,14 @@ impl RecordContext<'_> {
                 .file_content()
                 .map(|content| content.facts.mime.clone()),
             Placeholder::TermsOfUse => entry.rights().next().map(str::to_owned),
+            Placeholder::RightsUri => {
+                digital_object(self.reader, entry, settings, None)?.rights_uri
+            }
+            Placeholder::DcmiType => {
+                let resource_type =
+                    digital_object(self.reader, entry, settings, None)?.resource_type;
+                resource_type.map(|found| found.dcmi_term().to_owned())
+            }
             Placeholder::Address(size) => self
                 .first_scan()?
                 .map(|scan| size.url(settings.get("base_url"), scan.uuid)),

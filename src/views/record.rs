@@ -1,13 +1,14 @@
 //! Loads everything that a record's page shows.
 
 use super::cards::{join_with_dots, load_card, load_cards, original_locations};
+use super::digital_object::public_terms_of_use;
 use super::originals::scans_of;
 use super::profile::ActiveProfile;
 use super::types::{Card, FieldHeading, FieldRow, RecordTreeNode, RecordView, ScanPage, ValueView};
 use super::{check, history};
 use crate::error::Result;
 use crate::model::entry::{Entry, ShownValue, ValueOrigin};
-use crate::model::field::Field;
+use crate::model::field::COMPONENT_ID;
 use crate::model::file::FileFacts;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Kind, RecordKey};
@@ -137,12 +138,7 @@ pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
             .iter()
             .find(|value| value.field.name() == "title" && value.is_public());
         let is_public = reader.is_public(master)?;
-        let mut rights = Vec::new();
-        for value in reader.shown_values(master, Field::is_terms_of_use)? {
-            if value.is_public() {
-                rights.push(value.text.clone());
-            }
-        }
+        let rights = public_terms_of_use(reader, master)?;
         let Some(scan_key) = reader.find_by_uuid(scan.uuid)? else {
             continue;
         };
@@ -188,6 +184,9 @@ fn field_rows(
 ) -> Result<Vec<FieldRow>> {
     // The title is already the page's heading. An inherited title stays, to be marked as inherited.
     values.retain(|shown| !is_own_main_title(entry, shown));
+    if reader.audience() == Audience::Public {
+        values.retain(|shown| shown.value.field.name() != COMPONENT_ID);
+    }
     let mut rows = Vec::new();
     for group in values.chunk_by(|a, b| a.value.field == b.value.field) {
         let field = &group[0].value.field;

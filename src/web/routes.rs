@@ -1,15 +1,11 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
 use super::handlers::{
-    accounts, bulk, containers, image_service, lists, order_contents, scan_review, table, tools,
-    vocabularies,
+    accounts, api, bags, browse, bulk, containers, dashboard, desk, downloads, duplicates, edit,
+    history, iiif, image_service, import, lists, loans, login, media, names, oai, order_contents,
+    page_text, pull_list, reorder, reproductions, scan_review, scans, settings, table, tools,
+    trace, vocabularies,
 };
-use super::handlers::{
-    api, browse, dashboard, downloads, edit, history, iiif, import, login, media, oai, pull_list,
-    reorder, scans, settings, trace,
-};
-use super::handlers::{desk, loans, names};
-use super::handlers::{duplicates, page_text};
 use super::jobs;
 use super::request::RequestContext;
 use super::response::Response;
@@ -181,6 +177,10 @@ pub static ROUTES: &[Route] = &[
     get("/inventory", CONTRIBUTOR, desk::inventory_form),
     post("/inventory", CONTRIBUTOR, desk::inventory),
     get("/records/{uuid}/finding-aid", VIEWER, downloads::finding_aid),
+    get("/records/{uuid}/reproduce", VIEWER, reproductions::of_record),
+    post("/records/{uuid}/reproduce", VIEWER, reproductions::of_record),
+    get("/lists/{list}/reproduce", VIEWER, reproductions::of_list),
+    post("/lists/{list}/reproduce", VIEWER, reproductions::of_list),
     get("/labels", VIEWER, pull_list::print_labels),
     get("/dashboard", VIEWER, dashboard::dashboard),
     get("/dashboard/survey", VIEWER, dashboard::summary),
@@ -233,6 +233,8 @@ pub static ROUTES: &[Route] = &[
     post("/vocabularies/rename", CATALOGUER, vocabularies::rename),
     get("/tools", VIEWER, tools::show),
     get("/tools/export", VIEWER, downloads::export),
+    post("/tools/bags", CATALOGUER, bags::make),
+    get("/tools/bags/{name}", CATALOGUER, bags::download),
     post("/tools/relink", CATALOGUER, tools::relink),
     post("/tools/rebuild", ADMIN, tools::rebuild),
     post("/tools/publish", ADMIN, tools::publish),

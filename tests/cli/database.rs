@@ -245,3 +245,21 @@ fn a_record_that_stops_being_public_is_noted_for_harvesters() {
     workspace.run_ok("delete i");
     assert_eq!(withdrawn(), ["1"]);
 }
+
+#[test]
+fn the_server_waits_for_another_writer_before_it_starts() {
+    let workspace = Workspace::with_sheet("id,title\na,Kiln");
+    let writer = workspace.open_database();
+    writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let release = std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_millis(700));
+        writer.execute_batch("COMMIT").unwrap();
+    });
+    workspace
+        .serve("")
+        .client()
+        .get("/search?q=kiln")
+        .assert_status(200)
+        .assert_contains("Kiln");
+    release.join().unwrap();
+}

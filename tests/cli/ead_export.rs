@@ -152,7 +152,8 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
     let expected = [
         "eadid: 9/4",
         "unitdate normal=\"1921/1950\"",
-        "extent: 1 box, 2 folders, 3 items",
+        "extent: 1 box",
+        "extent: 2 folders, 3 items",
         "c01 level=\"file\"",
         "container type=\"folder\": 2",
         "unitdate normal=\"1921/1939\"",

@@ -2,9 +2,11 @@
 //! that builds fastest.
 
 mod access_check;
+mod aggregator;
 mod ala_paper;
 mod architecture;
 mod bad_input;
+mod bags;
 mod box_lists;
 mod column_meanings;
 #[cfg(unix)]
@@ -46,6 +48,7 @@ mod publishing;
 mod quality;
 mod receivers;
 mod reports;
+mod reproductions;
 mod rescans;
 mod round_trip;
 mod scans;

@@ -188,8 +188,8 @@ fn each_invalid_request_gets_its_protocol_error() {
         (
             "cannotDisseminateFormat",
             vec![
-                get("a", "mods"),
-                "verb=ListRecords&metadataPrefix=mods".into(),
+                get("a", "lido"),
+                "verb=ListRecords&metadataPrefix=lido".into(),
             ],
         ),
         (

@@ -111,9 +111,19 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
     workspace.run_ok("publish site --base-url https://example.org");
     outputs.extend(workspace.read_tree("site"));
     let public = workspace.run_json("export jsonl --public");
-    let mut formats = ["jsonl", "csv", "vra", "dc", "marcxml", "sha256sum"]
-        .map(String::from)
-        .to_vec();
+    let mut formats = [
+        "jsonl",
+        "csv",
+        "vra",
+        "dc",
+        "marcxml",
+        "sha256sum",
+        "mods",
+        "mets",
+        "dpla",
+    ]
+    .map(String::from)
+    .to_vec();
     for collection in public
         .iter()
         .filter(|record| record["kind"] == "collection")
@@ -144,6 +154,28 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
                 .into(),
         ));
     }
+    let _ = std::fs::remove_dir_all(workspace.path("bag"));
+    if workspace.run("export bagit --public -o bag").status == 0 {
+        for (path, bytes) in workspace.read_tree("bag") {
+            outputs.push((path.clone(), [path.as_bytes(), &bytes].concat()));
+        }
+    }
+    // Staff may copy any scan, but only what is public goes with it.
+    let scans = workspace.ids("search has:file --limit 1000").join(" ");
+    if workspace
+        .run(&format!("reproduce {scans} --size 20 -o copies.zip"))
+        .status
+        == 0
+    {
+        outputs.push((
+            "copies".into(),
+            std::fs::read(workspace.path("copies.zip")).unwrap(),
+        ));
+    }
+    outputs.push((
+        "dpla for staff".into(),
+        workspace.run_ok("export dpla").into(),
+    ));
     workspace.run_ok("export xlsx --public -o out.xlsx");
     outputs.push((
         "xlsx".into(),
@@ -156,6 +188,8 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
         "/oai?verb=ListSets",
         "/oai?verb=ListRecords&metadataPrefix=oai_dc",
         "/oai?verb=ListRecords&metadataPrefix=vra",
+        "/oai?verb=ListRecords&metadataPrefix=mods",
+        "/oai?verb=ListRecords&metadataPrefix=oai_qdc&set=dpla",
     ];
     let for_visitors = [
         "/",

@@ -161,3 +161,68 @@ fn a_change_of_settings_moves_datestamps_and_only_public_thumbnails_are_open_to_
         ""
     );
 }
+
+#[test]
+fn a_component_goes_out_with_the_id_that_it_came_with_unless_another_has_it() {
+    let workspace = Workspace::with_sheet("id,kind,title\nall,collection,Everything");
+    for name in ["one", "two"] {
+        let ead = format!(
+            "<ead><eadheader><eadid>{name}</eadid></eadheader><archdesc level='series'><did><unittitle>{name}</unittitle></did>\
+            <dsc><c id='aspace_1' level='file'><did><unittitle>Deeds</unittitle></did></c></dsc></archdesc></ead>"
+        );
+        workspace.import_xml(&ead, "").assert_success();
+        // A catalog of the first release has no such id, and gains it without `--update`.
+        workspace.run_ok("edit --where title:Deeds finding_aid.component_id=");
+        assert_eq!(
+            workspace.import_xml(&ead, "").assert_success().counts(),
+            [0, 1, 1]
+        );
+        assert!(
+            workspace
+                .run_ok(&format!("export ead --public --in {name}"))
+                .contains("id=\"aspace_1\"")
+        );
+    }
+    workspace.run_ok("import in.xml --update");
+    let first = workspace.ids("search title:Deeds --in one").remove(0);
+    workspace.run_ok(&format!("edit {first} finding_aid.component_id=aspace_1"));
+    workspace.run_ok("edit one parent=all");
+    workspace.run_ok("edit two parent=all");
+    assert_eq!(
+        workspace
+            .run_ok("export ead --in all")
+            .matches("id=\"aspace_1\"")
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn an_extent_starts_with_a_plain_number_or_draws_a_warning() {
+    let workspace = Workspace::with_sheet(
+        "id,kind,parent,title,date,box,folder\ntop,collection,,Papers,1901,,\na,work,top,Kiln,,1,1\nb,work,top,Weir,,1,2",
+    );
+    let export = workspace
+        .run("export ead")
+        .assert_contains("<extent>1 box</extent>")
+        .assert_contains("<extent>2 folders, 2 items</extent>");
+    assert!(!export.stderr.contains("extent"), "{}", export.stderr);
+    workspace.run_ok("edit top \"extent=1,200 photographs\"");
+    workspace
+        .run("export ead")
+        .assert_contains("no extent that is a plain number and a unit");
+}
+
+#[test]
+fn a_digital_object_that_has_only_internal_links_is_internal_itself() {
+    let workspace = Workspace::new();
+    workspace.write_picture("a.png", 1);
+    workspace.import("id,kind,of,parent,title,file,access\ntop,collection,,,Papers,,\na,work,,top,Kiln,,\na1,image,a,,,a.png,staff", "").assert_success();
+    let elements = crate::workspace::xml_elements(&workspace.run_ok("export ead"));
+    assert!(
+        elements
+            .iter()
+            .any(|line| line.starts_with("daogrp") && line.contains("internal")),
+        "{elements:?}"
+    );
+}

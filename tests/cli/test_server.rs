@@ -336,7 +336,10 @@ impl TestResponse {
                             .attr("value")
                             .map_or_else(|| option.text().collect(), String::from)
                     }
-                    (_, Some("checkbox")) => input.attr("checked").map(|_| "on")?.to_owned(),
+                    (_, Some("checkbox")) => input
+                        .attr("checked")
+                        .map(|_| input.attr("value").unwrap_or("on"))?
+                        .to_owned(),
                     _ => input.attr("value").unwrap_or_default().replace('\n', ""),
                 };
                 Some((input.attr("name")?.to_owned(), text))

@@ -114,6 +114,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
                 "/dashboard/findings",
                 "/tools/export",
                 "/tools/site.zip",
+                "/tools/bags/{name}",
                 "/iiif/{scan}/{page}",
                 "/tiles/{scan}/{page}",
                 "/records/{uuid}/text/{page}",

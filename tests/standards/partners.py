@@ -22,6 +22,7 @@ DRIVER = f"""<schema xmlns="http://www.w3.org/2001/XMLSchema">
 <import namespace="http://www.openarchives.org/OAI/2.0/" schemaLocation="{SCHEMAS}/oai/OAI-PMH.xsd"/>
 <import namespace="http://www.openarchives.org/OAI/2.0/oai_dc/" schemaLocation="{SCHEMAS}/oai/oai_dc.xsd"/>
 <import namespace="http://www.vraweb.org/vracore4.htm" schemaLocation="{SCHEMAS}/vra/vra-strict.xsd"/>
+<import namespace="http://www.loc.gov/mods/v3" schemaLocation="{SCHEMAS}/mods/mods-3-8.xsd"/>
 </schema>"""
 
 
@@ -54,7 +55,7 @@ def is_valid(xml):
 def check_oai(address, public, deleted):
     Path("driver.xsd").write_text(DRIVER)
     queries = ["", "verb=Identify", "verb=ListMetadataFormats", "verb=ListSets", "verb=ListSets&resumptionToken=%22%00"]
-    for prefix in ("oai_dc", "vra", "none"):
+    for prefix in ("oai_dc", "vra", "mods", "none"):
         queries += [f"verb={verb}&metadataPrefix={prefix}" for verb in ("ListRecords", "ListIdentifiers")]
         for identifier in (min(public), deleted, "%25"):
             queries.append(f"verb=GetRecord&metadataPrefix={prefix}&identifier={identifier}")
@@ -68,6 +69,10 @@ def check_oai(address, public, deleted):
         assert sorted(record.header.identifier for record in records if not record.deleted) == sorted(public)
         assert [record.header.identifier for record in records if record.deleted] == [deleted]
         assert all(record.metadata for record in records if not record.deleted)
+    objects = [
+        record for record in Sickle(address).ListRecords(metadataPrefix="oai_qdc", set="dpla") if not record.deleted
+    ]
+    assert len(objects) == 5 and all(record.metadata["isShownAt"] and record.metadata["preview"] for record in objects)
     print(f"{len(queries)} OAI-PMH responses are valid, and Sickle harvests all {len(public)} records in both formats")
 
 

@@ -96,6 +96,10 @@ def check_marc(path):
     return xmllint("--schema", SCHEMAS / "marc/MARC21slim.xsd", path) + ([] if is_read else ["pymarc cannot read it"])
 
 
+def check_mods(path):
+    return xmllint("--schema", SCHEMAS / "mods/mods-3-8.xsd", path)
+
+
 def is_well_formed(path):
     return not xmllint(path)
 
@@ -105,7 +109,7 @@ def check_exports(source, folder):
     vracat(*catalog, "import", source)
     vracat(*catalog, "settings", "repository=Town Archives", "repository.unit=Pictures", "repository.code=XxT")
     vracat(*catalog, "settings", "repository.country=us", "base_url=https://example.org/")
-    exports = [(["vra"], check_vra)]
+    exports = [(["vra"], check_vra), (["mods"], check_mods)]
     for profile in (["--profile", name] for name in PROFILES):
         exports += [(["dc", *profile], check_dc), (["marcxml", *profile], check_marc)]
         for line in vracat(*catalog, "list").decode().splitlines():

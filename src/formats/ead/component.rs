@@ -26,7 +26,10 @@ const DID_ORDER: [&str; 10] = [
 /// The content of the `archdesc` or of one component.
 #[derive(Default)]
 pub struct EadComponent {
+    /// Made from the record's UUID. The ids of its containers start with it.
     pub xml_id: Option<String>,
+    /// The `id` that the component was imported with, which goes out in place of `xml_id`.
+    pub imported_id: Option<String>,
     pub level: Option<String>,
     /// A collection's code, or the id that staff gave an item.
     pub unit_id: Option<String>,
@@ -69,7 +72,13 @@ impl EadComponentBuilder<'_> {
         let mut element = self
             .elements
             .apply_profile(XmlElement::new(name))
-            .with_attribute("id", component.xml_id.as_deref())
+            .with_attribute(
+                "id",
+                component
+                    .imported_id
+                    .as_deref()
+                    .or(component.xml_id.as_deref()),
+            )
             .with_attribute(
                 "altrender",
                 component.numbers_boxes.then_some(NUMBERS_BOXES),
@@ -170,8 +179,12 @@ impl EadComponentBuilder<'_> {
                 .with_attribute(&self.elements.link_attribute("role"), scan.role);
             locators.push(with_audience(locator, scan.is_internal));
         }
-        self.elements
-            .link_element("daogrp", "extended")
+        // ArchivesSpace publishes a digital object unless the group itself is marked.
+        let is_internal = locators
+            .iter()
+            .all(|locator| locator.attribute("audience").is_some());
+        let group = self.elements.link_element("daogrp", "extended");
+        with_audience(group, is_internal)
             .with_children(locators)
             .non_empty()
     }

@@ -13,11 +13,13 @@ use crate::formats::ead::audience::is_internal;
 use crate::formats::xml::XmlElement;
 use crate::model::container::looks_like_number;
 use crate::model::draft::{Draft, Patch};
+use crate::model::field::{COMPONENT_ID, Field};
 use crate::model::id::Id;
 use crate::model::location::normalize_level;
 use crate::model::record::{Access, Kind};
 use crate::model::text::natural_sort_key;
 use crate::model::value::CLOSES_SCANS;
+use crate::model::value::Value;
 
 /// The longest `unitid`, in bytes, that becomes the code of the top collection.
 const MAX_TOP_CODE_LENGTH: usize = 40;
@@ -120,6 +122,12 @@ impl EadReader {
                 Kind::Collection
             };
             let id = self.component_id(component, &draft, kind, top, parent);
+            if let Some(xml_id) = component.attribute("id") {
+                draft.stated_values.replace(Value::new(
+                    Field::from_name(COMPONENT_ID),
+                    xml_id.to_owned(),
+                ));
+            }
             for value in &mut draft.stated_values.values {
                 if value.field.name() == "rights.access" {
                     value.add_attribute(CLOSES_SCANS, "yes");

@@ -6,6 +6,7 @@ use super::component::{EadComponent, EadComponentBuilder};
 use super::header::EadHeaderBuilder;
 use super::value_elements::EadElementBuilder;
 use crate::error::Result;
+use crate::formats::xml::XLINK_NAMESPACE;
 use crate::formats::xml::{XmlElement, XmlWriter};
 use crate::model::crosswalk::EadOptions;
 use crate::model::entry::Entry;
@@ -65,7 +66,7 @@ impl<'a> EadWriter<'a> {
         if !self.uses_dtd {
             root = root
                 .with_attribute("xmlns", NAMESPACE)
-                .with_attribute("xmlns:xlink", "http://www.w3.org/1999/xlink")
+                .with_attribute("xmlns:xlink", XLINK_NAMESPACE)
                 .with_schema(NAMESPACE, SCHEMA);
         }
         if collection.is_internal {

@@ -2,5 +2,7 @@
 
 mod names;
 mod read;
+mod write;
 
 pub use read::read_records;
+pub use write::{NAMESPACE, SCHEMA, collection_element, to_xml};

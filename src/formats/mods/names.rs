@@ -2,6 +2,7 @@
 
 use crate::formats::sheet::cell_words::CELL_WORDS;
 use crate::formats::xml::XmlElement;
+use crate::model::date::{DateContext, parse_in_context};
 use crate::model::text::capitalise;
 
 pub fn title_text(title_info: &XmlElement) -> String {
@@ -66,8 +67,22 @@ pub fn roles(name: &XmlElement) -> Vec<String> {
     roles
 }
 
-/// Returns the text of a date, joined to the end of its range. An end with a start gives nothing.
+/// Returns the text of a date, joined to the end of its range. An end with a start gives nothing, and
+/// neither do bounds that only encode a date which is also written in words.
 pub fn date_text(origin_info: &XmlElement, date: &XmlElement) -> String {
+    let written = origin_info
+        .children_named(&date.name)
+        .filter(|other| other.attribute("point").is_none());
+    let is_bound_of = |other: &XmlElement| {
+        let parsed = parse_in_context(&other.text(), DateContext::default());
+        [parsed.earliest, parsed.latest]
+            .into_iter()
+            .flatten()
+            .any(|bound| bound.to_string() == date.text())
+    };
+    if date.attribute("point").is_some() && written.into_iter().any(is_bound_of) {
+        return String::new();
+    }
     let point = |wanted| {
         origin_info
             .children_named(&date.name)

@@ -19,7 +19,7 @@ use crate::model::text::{fold_to_alphanumeric, quoted};
 use crate::model::value::{Part, URI, VOCABULARY, Value};
 
 /// The elements that hold one value and nothing else, each with its field.
-const SIMPLE_ELEMENTS: [(&str, &str); 15] = [
+const SIMPLE_ELEMENTS: [(&str, &str); 13] = [
     ("typeOfResource", "type"),
     ("genre", "type"),
     ("abstract", "description.abstract"),
@@ -28,20 +28,17 @@ const SIMPLE_ELEMENTS: [(&str, &str); 15] = [
     ("publisher", "publisher"),
     ("edition", "description.edition"),
     ("placeTerm", "location.creation_site"),
-    ("languageTerm", "language"),
     ("form", "material"),
     ("extent", "extent"),
     ("internetMediaType", "measurements.format"),
-    ("url", "link"),
     ("temporal", "coverage.temporal"),
     ("occupation", "occupation"),
 ];
 
 /// The elements that only group others.
-const WRAPPERS: [&str; 7] = [
+const WRAPPERS: [&str; 6] = [
     "originInfo",
     "place",
-    "language",
     "physicalDescription",
     "location",
     "holdingSimple",
@@ -80,7 +77,7 @@ pub fn read_records<'a>(records: impl Iterator<Item = &'a XmlElement>) -> Vec<(u
 fn stated_ids(record: &XmlElement) -> impl Iterator<Item = Id> {
     let mut identifiers: Vec<&XmlElement> = record
         .children_named("identifier")
-        .filter(|node| node.attribute("invalid").is_none())
+        .filter(|node| node.attribute("invalid").is_none() && !node.text().starts_with("urn:uuid:"))
         .collect();
     identifiers.sort_by_key(|node| node.attribute("type") != Some("local"));
     identifiers.extend(
@@ -99,6 +96,16 @@ fn stated_ids(record: &XmlElement) -> impl Iterator<Item = Id> {
 fn label_of(node: &XmlElement) -> String {
     let attributes = ["type", "displayLabel"].map(|name| node.attribute(name).unwrap_or_default());
     fold_to_alphanumeric(&attributes.concat())
+}
+
+/// Returns the field that a note's label names, as the notes of an export do. A note with a type is
+/// left to [`note_field`], which knows the private ones.
+fn labelled_field(note: &XmlElement) -> Option<Field> {
+    let label = note.attribute("displayLabel")?;
+    if note.attribute("type").is_some() {
+        return None;
+    }
+    Field::all_standard().find(|field| field.label() == label)
 }
 
 fn note_field(parent: &XmlElement, note: &XmlElement) -> &'static str {
@@ -164,10 +171,38 @@ impl ModsDraftBuilder {
             }
             "dateIssued" => ("date.publication", date_text(parent, node)),
             "dateCaptured" => ("date.digitized", date_text(parent, node)),
+            "note" if let Some(field) = labelled_field(node) => {
+                self.add(field.name(), node, node.text());
+                return;
+            }
             "note" => (note_field(parent, node), node.text()),
+            "language" => {
+                // A language may be given both in words and as a code.
+                let terms = node.children_named("languageTerm");
+                let has_words = node
+                    .children()
+                    .any(|term| term.attribute("type") == Some("text"));
+                for term in
+                    terms.filter(|term| !has_words || term.attribute("type") != Some("code"))
+                {
+                    self.add("language", term, term.text());
+                }
+                for other in node.children().filter(|child| child.name != "languageTerm") {
+                    self.add_local(other);
+                }
+                return;
+            }
+            "url"
+                if node.attribute("access") == Some("preview")
+                    || node.attribute("note").is_some() =>
+            {
+                return self.add_local(node);
+            }
+            "url" => ("link", node.text()),
             "identifier" if node.attribute("invalid").is_some() => {
                 ("id_number.former_id", node.text())
             }
+            "identifier" if node.text().starts_with("urn:uuid:") => return self.add_local(node),
             "identifier" if is_url(&node.text()) => ("link", node.text()),
             "identifier" => ("id_number", node.text()),
             "relatedItem" => return self.read_related_item(node),

@@ -1,6 +1,6 @@
 //! Reads the files in which OCR programs and transcribers deliver text: ALTO, hOCR and plain text.
 
-mod alto;
+pub mod alto;
 pub mod hocr;
 
 use std::fs::File;

@@ -29,6 +29,15 @@ impl XmlElement {
         Self::new(name).append_text(text)
     }
 
+    /// Builds an element with a child for each (name, text) pair whose text is not empty.
+    pub fn from_pairs<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> Self {
+        Self::new(name).with_children(
+            pairs
+                .into_iter()
+                .filter_map(|(name, text)| Self::with_text(name, text).non_empty()),
+        )
+    }
+
     pub fn append_text(mut self, text: &str) -> Self {
         self.push_text(text);
         self

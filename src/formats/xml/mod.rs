@@ -12,4 +12,6 @@ mod write;
 pub use detect::is_xml;
 pub use element::{XmlContent, XmlElement};
 pub use read::XmlReader;
-pub use write::{XmlWriter, serialize_document, to_nmtoken, to_uri};
+pub use write::{
+    XLINK_NAMESPACE, XmlWriter, serialize_document, serialize_fragment, to_nmtoken, to_uri,
+};

@@ -7,6 +7,8 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use super::element::{XmlContent, XmlElement};
 use crate::error::Result;
 
+pub const XLINK_NAMESPACE: &str = "http://www.w3.org/1999/xlink";
+
 /// The ASCII characters that are invalid in a URI. Brackets are included, because they are valid
 /// only around an IPv6 host.
 const INVALID_IN_URI: &AsciiSet = &CONTROLS
@@ -56,6 +58,18 @@ pub fn serialize_document(root: &XmlElement) -> Result<Vec<u8>> {
     XmlWriter::new(&mut bytes, "").write(root)?;
     bytes.push(b'\n');
     Ok(bytes)
+}
+
+/// Serializes an element without an XML declaration.
+pub fn serialize_fragment(element: &XmlElement) -> String {
+    let mut unused = std::io::sink();
+    let mut writer = XmlWriter {
+        out: &mut unused,
+        open_names: Vec::new(),
+        buffer: String::new(),
+    };
+    writer.push_element(element, Some(0));
+    writer.buffer
 }
 
 pub struct XmlWriter<'a> {

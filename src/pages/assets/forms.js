@@ -36,21 +36,39 @@ function addLine(group) {
 
 onClick("[data-more]", (button) => addLine(/** @type {Element} */ (button.closest("fieldset"))));
 
-onClick("[data-offer]", (button) => {
-  const field = button.dataset.field ?? "";
+/**
+ * Puts a text in a field: in the line whose text `isReplaced` accepts, or else in a blank or new line.
+ * @param {string} field
+ * @param {string} text
+ * @param {(text: string) => boolean} isReplaced
+ */
+function fillField(field, text, isReplaced) {
   const group = document
     .querySelector(`[name=field] [value="${field}"], [name=field][value="${field}"]`)
     ?.closest("fieldset");
   if (!group) return;
   const lines = [...group.querySelectorAll(".line")];
-  const blank = lines.find((line) => !line.querySelector("textarea")?.value);
-  const [fieldInput, textInput] = /** @type {NodeListOf<HTMLInputElement>} */ (
-    (blank ?? addLine(group)).querySelectorAll("[name]")
-  );
+  const texts = lines.map((line) => line.querySelector("textarea")?.value ?? "");
+  const line = lines[texts.findIndex(isReplaced)] ?? lines[texts.indexOf("")] ?? addLine(group);
+  const [fieldInput, textInput] = /** @type {NodeListOf<HTMLInputElement>} */ (line.querySelectorAll("[name]"));
   fieldInput.value = field;
-  textInput.value = button.dataset.offer ?? "";
-  textInput.focus();
+  textInput.value = text;
   textInput.dispatchEvent(new Event("input", { bubbles: true }));
+  return textInput;
+}
+
+onClick("[data-offer]", ({ dataset }) => fillField(dataset.field ?? "", dataset.offer ?? "", () => false)?.focus());
+
+document.addEventListener("change", ({ target }) => {
+  if (!(target instanceof HTMLSelectElement && target.matches("[data-rights]") && target.value)) return;
+  const statements = [...target.options].map((option) => option.value).filter(Boolean);
+  fillField("rights", target.value, (text) => statements.includes(text));
+});
+
+onClick("[data-untick]", ({ dataset }) => {
+  for (const box of document.getElementsByName(dataset.untick ?? "")) {
+    if (box instanceof HTMLInputElement) box.checked = false;
+  }
 });
 
 onClick("[data-move]", (button) => {

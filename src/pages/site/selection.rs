@@ -68,6 +68,7 @@ pub fn selection_bar(site: &Site, source: &str, count: Option<u64>) -> Markup {
                 button name="open" value="table" { "Table" }
             }
             button name="open" value="review" { "Review scans" }
+            button name="open" value="reproduce" { "Copies" }
             @if source != "pull-list" { button name="open" value="pull-list" { "To the pull list" } }
             @if site.has_role(Role::Contributor) {
                 div {

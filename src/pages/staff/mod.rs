@@ -23,6 +23,7 @@ pub mod bulk;
 pub mod container_form;
 pub mod lists;
 pub mod queue;
+pub mod reproductions;
 pub mod scan_review;
 pub mod table;
 pub mod tools;

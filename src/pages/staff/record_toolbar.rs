@@ -1,4 +1,4 @@
-//! Renders the controls that staff who may edit get on a record's page.
+//! Renders the controls that staff get on a record's page.
 
 use maud::{Markup, html};
 
@@ -14,11 +14,16 @@ use crate::pages::site::page_text::text_path;
 use crate::pages::site::selection::open_list_url;
 use crate::views::types::RecordView;
 
-/// Returns the toolbar and the section for uploading scans. Both are empty for a viewer or a
-/// visitor.
+/// Returns the toolbar and the section for uploading scans. Both are empty for a visitor.
 pub fn record_actions(site: &Site, view: &RecordView, max_upload_bytes: u64) -> (Markup, Markup) {
-    if !site.has_role(Role::Contributor) {
+    if !site.has_role(Role::Viewer) {
         return (html! {}, html! {});
+    }
+    if !site.has_role(Role::Contributor) {
+        return (
+            html! { div.tools { (reproduction_button(site, view)) } },
+            html! {},
+        );
     }
     let upload = upload_section(site, view, max_upload_bytes);
     (
@@ -42,6 +47,7 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
                     a.button href={ "/ocr?record=" (view.card.uuid) } { "Read by OCR" }
                 }
             }
+            (reproduction_button(site, view))
             @if kind == Kind::Collection {
                 (add_button("Add a Work", Kind::Work, "parent", id))
                 (add_button("Add a part", Kind::Collection, "parent", id))
@@ -59,6 +65,14 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
                 a.button href={ (record_url) "/order" } { "Order the pages" }
             }
             (site.post_button(&format!("{record_url}/delete"), "delete", "", html! { "Delete" }))
+        }
+    }
+}
+
+fn reproduction_button(site: &Site, view: &RecordView) -> Markup {
+    html! {
+        @if !view.scan_pages.is_empty() {
+            a.button href={ (site.record_url(view.card.uuid)) "/reproduce" } { "Copy for a researcher" }
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct ToolsView<'a> {
     pub site_folder: String,
     pub is_published: bool,
     pub has_scan_root: bool,
+    /// The names of the bags that have been made, latest first.
+    pub bags: Vec<String>,
 }
 
 pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
@@ -22,6 +24,7 @@ pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
         div.pair {
             div.stack {
                 section { (export_form(view)) }
+                @if site.has_role(Role::Cataloguer) { section #bags { (bag_form(site, view)) } }
                 section #activity { (activity_form()) }
             }
             div.stack {
@@ -88,6 +91,24 @@ fn export_form(view: &ToolsView) -> Markup {
             }
             label.tick { input type="checkbox" name="dtd"; span { "EAD for the DTD, rather than the schema" } }
             button.primary { "Download" }
+        }
+    }
+}
+
+fn bag_form(site: &Site, view: &ToolsView) -> Markup {
+    html! {
+        h2 { "Bag for a preservation system" }
+        p { "Checked copies of the masters, with their records and history as METS. It needs as much disk space as they do." }
+        form method="post" action="/tools/bags" {
+            (site.csrf_input())
+            label { "Only the records that this search finds" input name="q" value=(view.query); }
+            label { "Only this collection" input name="in" data-suggest="collection" autocomplete="off"; }
+            label.tick { input type="checkbox" name="public"; span { "Only what is public" } }
+            button { "Make a bag" }
+        }
+        @if !view.bags.is_empty() {
+            p { "These are kept beside the catalog until you delete their folders:" }
+            ul { @for name in &view.bags { li { a href={ "/tools/bags/" (name) } { (name) ".zip" } } } }
         }
     }
 }

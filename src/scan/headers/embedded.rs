@@ -225,7 +225,13 @@ fn append_name(names: &mut Option<String>, name: Option<String>) {
     let Some(name) = name else { return };
     match names {
         None => *names = Some(name),
-        Some(names) if names.len() < MAX_TEXT_LENGTH => names.extend(["; ", &name]),
+        // A TIFF's first directory is read twice if it is also the main one.
+        Some(names)
+            if names.len() < MAX_TEXT_LENGTH
+                && !format!("; {names}; ").contains(&format!("; {name}; ")) =>
+        {
+            names.extend(["; ", &name])
+        }
         Some(_) => {}
     }
 }

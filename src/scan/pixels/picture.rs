@@ -127,20 +127,23 @@ impl Picture {
         }
     }
 
-    /// Encodes the picture as a JPEG with no metadata.
-    pub fn encode_jpeg(&self) -> Result<Vec<u8>, String> {
-        let color_type = if self.channels == 1 {
+    pub fn jpeg_colour_type(&self) -> ColorType {
+        if self.channels == 1 {
             ColorType::Luma
         } else {
             ColorType::Rgb
-        };
+        }
+    }
+
+    /// Encodes the picture as a JPEG with no metadata.
+    pub fn encode_jpeg(&self) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
         Encoder::new(&mut bytes, JPEG_QUALITY)
             .encode(
                 &self.samples,
                 self.width as u16,
                 self.height as u16,
-                color_type,
+                self.jpeg_colour_type(),
             )
             .map_err(|cause| cause.to_string())?;
         Ok(bytes)

@@ -3,6 +3,7 @@
 use rusqlite::{named_params, params};
 use uuid::Uuid;
 
+use super::page_queries::{VIEWABLE_SQL, VISIBLE_SQL};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::record::RecordKey;
@@ -17,6 +18,23 @@ pub struct HarvestItem {
     pub key: Option<RecordKey>,
     /// The UUIDs of its collections, from the top down, separated by colons.
     pub set_spec: String,
+    /// Whether it is in [`DIGITIZED_SET`]. Every withdrawn record is, in case it once was.
+    pub is_digitized: bool,
+}
+
+/// The set of the records that have scans, which an aggregator harvests.
+pub const DIGITIZED_SET: &str = "dpla";
+
+/// SQL condition: the record has a visible scan of its own that can be shown. Expects the alias `r`.
+fn digitized_sql() -> String {
+    format!(
+        "EXISTS (
+             SELECT 1 FROM record scan
+             CROSS JOIN file f ON f.record = scan.key
+             CROSS JOIN derived d ON d.record = scan.key
+             WHERE scan.of_key = r.key AND {VIEWABLE_SQL} AND {VISIBLE_SQL}
+         )"
+    )
 }
 
 /// Selects the items to list. An empty string means no restriction.
@@ -39,18 +57,19 @@ impl Reader<'_> {
     /// Returns the matching items in UUID order, which is stable when records change.
     pub fn harvest_items(&self, filter: &HarvestFilter, limit: usize) -> Result<Vec<HarvestItem>> {
         let in_set = within_collections_sql("SELECT :unit");
+        let digitized = digitized_sql();
         let sql = format!(
-            "SELECT uuid, {DATESTAMP_SQL}, r.key, '' FROM record r
+            "SELECT uuid, {DATESTAMP_SQL}, r.key, '', {digitized} FROM record r
              CROSS JOIN derived d ON d.record = r.key
              CROSS JOIN batch b ON b.key = d.changed_in
              WHERE uuid >= :first AND d.public_from <= :today
                  AND {DATESTAMP_SQL} BETWEEN :from AND :until
-                 AND (:set = '' OR ({in_set}))
+                 AND (:set = '' OR iif(:set = '{DIGITIZED_SET}', {digitized}, ({in_set})))
              UNION ALL
-             SELECT uuid, b.at, NULL, sets FROM withdrawn w
+             SELECT uuid, b.at, NULL, sets, true FROM withdrawn w
              CROSS JOIN batch b ON b.key = w.batch
              WHERE uuid >= :first AND b.at BETWEEN :from AND :until
-                 AND (:set = '' OR instr(sets || ':', :set || ':') = 1)
+                 AND (:set IN ('', '{DIGITIZED_SET}') OR instr(sets || ':', :set || ':') = 1)
                  AND NOT EXISTS (
                      SELECT 1 FROM record JOIN derived ON record = key
                      WHERE uuid = w.uuid AND public_from <= :today
@@ -78,6 +97,7 @@ impl Reader<'_> {
                 datestamp: row.get(1)?,
                 key: row.get(2)?,
                 set_spec: row.get(3)?,
+                is_digitized: row.get(4)?,
             })
         })?;
         for item in &mut items {
@@ -86,6 +106,16 @@ impl Reader<'_> {
             }
         }
         Ok(items)
+    }
+
+    /// Whether a public scan that can be shown is an Image of this record.
+    pub fn has_public_scan(&self, key: RecordKey) -> Result<bool> {
+        let sql = format!(
+            "SELECT 1 FROM record r WHERE key = :key AND {}",
+            digitized_sql()
+        );
+        self.db
+            .has_row(&sql, named_params! { ":key": key, ":today": self.today() })
     }
 
     /// Returns a collection's name for harvesters, which stays the same when a code or an id is

@@ -8,6 +8,7 @@ pub mod by_link;
 pub mod cache;
 pub mod custody;
 pub mod exhibits;
+mod file_events;
 pub mod harvest;
 pub mod headings;
 pub mod history;

@@ -27,7 +27,7 @@ pub struct FixitySummary {
 pub(in crate::store) const VISIBLE_SQL: &str = "(:today IS NULL OR d.public_from <= :today)";
 
 /// SQL condition: the file has arrived and is not known to be undecodable. Expects the alias `f`.
-const VIEWABLE_SQL: &str = "f.sha256 IS NOT NULL AND NOT EXISTS (
+pub(super) const VIEWABLE_SQL: &str = "f.sha256 IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM picture WHERE sha256 = f.sha256 AND page = 0 AND fault IS NOT NULL
 )";
 
@@ -45,12 +45,19 @@ impl Reader<'_> {
     pub fn cover_scan(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
         let cover = self
             .covers
-            .get_or_load(key, || self.find_cover(key).map(Some))?
+            .get_or_load(key, || {
+                self.find_cover(key, self.visibility_date()).map(Some)
+            })?
             .and_then(|cover| *cover);
         cover.map(|scan| self.stored_record(scan)).transpose()
     }
 
-    fn find_cover(&self, key: RecordKey) -> Result<Option<RecordKey>> {
+    /// Like [`Self::cover_scan`], but among the public scans, whoever reads.
+    pub fn public_cover(&self, key: RecordKey) -> Result<Option<RecordKey>> {
+        self.find_cover(key, Some(self.today()))
+    }
+
+    fn find_cover(&self, key: RecordKey, today: Option<&str>) -> Result<Option<RecordKey>> {
         let sql = format!(
             "SELECT r.key FROM (
                  SELECT :key AS key, 0 AS distance
@@ -66,10 +73,8 @@ impl Reader<'_> {
              WHERE {VIEWABLE_SQL} AND {VISIBLE_SQL}
              ORDER BY distance, r.sequence, r.key LIMIT 1"
         );
-        self.db.query_value(
-            &sql,
-            named_params! { ":key": key, ":today": self.visibility_date() },
-        )
+        self.db
+            .query_value(&sql, named_params! { ":key": key, ":today": today })
     }
 
     /// Returns a record's children in its family tree. An Image is a child of its source if both

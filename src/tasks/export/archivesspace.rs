@@ -36,9 +36,23 @@ impl ArchivesSpaceCheck {
                 report.warn(missing(record, element, element));
             }
         }
+        let mut extents = collection
+            .values
+            .iter()
+            .filter(|shown| shown.value.field.element() == "extent");
+        if has_element(collection, "extent")
+            && !extents.any(|shown| is_number_and_unit(&shown.value.text))
+        {
+            report.warn(missing(
+                record,
+                "extent that is a plain number and a unit, such as 1200 photographs",
+                "extent",
+            ));
+        }
         if collection.unit_id.is_none() && !has_element(collection, "id_number") {
             report.warn(missing(record, "number", "code"));
         }
+        check_lengths(report, record, collection);
         self.check_scans_and_boxes(report, collection);
     }
 
@@ -54,12 +68,13 @@ impl ArchivesSpaceCheck {
         if !has_element(component, "title") && !has_element(component, "date") {
             report.warn(missing(record, "title or date", "title"));
         }
+        check_lengths(report, record, component);
         self.check_scans_and_boxes(report, component);
     }
 
     fn check_scans_and_boxes(&mut self, report: &mut Report, component: &EadComponent) {
         if !component.scans.is_empty() && std::mem::take(&mut self.must_warn_of_scans) {
-            let message = "ArchivesSpace does not read the links to scans in a finding aid that is written for the DTD";
+            let message = "ArchivesSpace refuses a finding aid that has links to scans and is written for the DTD";
             report.warn(
                 Problem::new(ProblemKind::ReceiverNeeds, message)
                     .hint("for ArchivesSpace, export without --dtd"),
@@ -88,6 +103,33 @@ impl ArchivesSpaceCheck {
                         .hint(hint),
                 );
             }
+        }
+    }
+}
+
+fn is_number_and_unit(extent: &str) -> bool {
+    extent
+        .split_once(' ')
+        .is_some_and(|(number, _)| number.chars().all(|c| c.is_ascii_digit() || c == '.'))
+}
+
+fn check_lengths(report: &mut Report, record: &Record, component: &EadComponent) {
+    const MAX_CHARS: usize = 255;
+    for shown in &component.values {
+        let field = &shown.value.field;
+        if matches!(field.element(), "date" | "id_number" | "measurements")
+            && shown.value.text.chars().count() > MAX_CHARS
+        {
+            let message = format!(
+                "the {} of {} is longer than the {MAX_CHARS} characters that ArchivesSpace takes",
+                field.name(),
+                quoted(record.display_name())
+            );
+            report.warn(
+                Problem::new(ProblemKind::ReceiverNeeds, message)
+                    .in_column(field.name())
+                    .hint("move the rest to a note"),
+            );
         }
     }
 }

@@ -12,13 +12,10 @@ pub fn write(
     let mut count = 0;
     for key in context.reader.select_in_export_order(selection)? {
         let record = context.reader.record(key)?;
-        let Some(file) = &record.file else {
-            continue;
-        };
-        let Some(path) = context.paths.path_for_file(file)? else {
-            continue;
-        };
-        let Some(content) = &file.content else {
+        let (Some(path), Some(content)) = (
+            context.paths.path_for_record(&record)?,
+            record.file_content(),
+        ) else {
             continue;
         };
         let escaped = path

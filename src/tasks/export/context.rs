@@ -2,23 +2,31 @@
 
 use std::io::Write;
 
-use crate::error::{Problem, Result};
+use foldhash::HashMap;
+use uuid::Uuid;
+
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::digital_object::DigitalObject;
 use crate::model::entry::Entry;
-use crate::model::file::ScanFile;
-use crate::model::record::RecordKey;
+
+use crate::model::record::{Record, RecordKey};
 use crate::store::paths::{BaseFolder, to_slash_string};
 use crate::store::{Catalog, Reader};
 use crate::tasks::previews::PreviewCache;
+use crate::views::digital_object::digital_object;
 use crate::views::profile::ActiveProfile;
 
 pub type Output<'a> = dyn Write + Send + 'a;
 
+#[derive(Clone, Copy)]
 pub struct ExportContext<'a> {
     pub reader: &'a Reader<'a>,
     pub active_profile: &'a ActiveProfile,
     pub paths: &'a ExportPaths,
     /// Whether a sheet uses the profile's columns, if it defines any, instead of the native ones.
     pub profile_columns: bool,
+    /// The address of the site, if it has one.
+    pub base_url: Option<&'a str>,
     /// Whether EAD is written for the DTD instead of the schema.
     pub dtd: bool,
     /// For a download of search results, the records in the order shown. A sheet keeps that order,
@@ -37,9 +45,34 @@ impl<'a> ExportContext<'a> {
             active_profile,
             paths,
             profile_columns: false,
+            base_url: active_profile.settings.get("base_url"),
             dtd: false,
             search_results: None,
         }
+    }
+
+    /// Returns a warning if the catalog has no web address. `consequence` says what that means here.
+    pub(super) fn missing_address_warning(&self, consequence: &str) -> Option<Problem> {
+        if self.base_url.is_some() {
+            return None;
+        }
+        let message = format!("{consequence}, since the catalog has no web address");
+        let hint = Hint::new(
+            "set the address of your site",
+            Remedy::Settings {
+                arguments: &["base_url=URL"],
+            },
+        );
+        Some(Problem::new(ProblemKind::NoBaseUrl, message).hint(hint))
+    }
+
+    pub(super) fn digital_object(&self, entry: &Entry) -> Result<DigitalObject> {
+        digital_object(
+            self.reader,
+            entry,
+            &self.active_profile.settings,
+            self.base_url,
+        )
     }
 }
 
@@ -58,11 +91,14 @@ impl ExportSummary {
 }
 
 /// The folders that exported file paths are resolved against.
+#[derive(Clone)]
 pub struct ExportPaths {
     pub catalog_folder: BaseFolder,
     /// The folder of the output file. If it is not known, paths are absolute.
     pub sheet_folder: Option<BaseFolder>,
     pub previews: PreviewCache,
+    /// For an export inside a bag, the path of each record's copy of its file.
+    pub paths_in_bag: HashMap<Uuid, String>,
 }
 
 impl ExportPaths {
@@ -71,25 +107,23 @@ impl ExportPaths {
             catalog_folder: BaseFolder::new(&catalog.folder()),
             sheet_folder: None,
             previews: PreviewCache::new(catalog),
+            paths_in_bag: HashMap::default(),
         }
     }
 
-    /// Returns a file's path as it is exported. A public reader's files have no path.
-    pub(super) fn path_for_file(&self, file: &ScanFile) -> Result<Option<String>> {
-        if file.path.is_empty() {
-            return Ok(None);
+    /// Returns the path of a record's file as it is exported. A public reader's files have no path
+    /// outside a bag.
+    pub(super) fn path_for_record(&self, record: &Record) -> Result<Option<String>> {
+        if let Some(path) = self.paths_in_bag.get(&record.uuid) {
+            return Ok(Some(path.clone()));
         }
+        let Some(file) = record.file.as_ref().filter(|file| !file.path.is_empty()) else {
+            return Ok(None);
+        };
         let path = self.catalog_folder.resolve(&file.path);
         match &self.sheet_folder {
             Some(sheet) => sheet.canonical_to_stored_path(&path).map(Some),
             None => Ok(to_slash_string(&path)),
-        }
-    }
-
-    pub(super) fn path_for_entry(&self, entry: &Entry) -> Result<Option<String>> {
-        match &entry.record.file {
-            Some(file) => self.path_for_file(file),
-            None => Ok(None),
         }
     }
 }

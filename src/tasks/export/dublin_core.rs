@@ -2,7 +2,7 @@
 
 use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
-use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::error::Result;
 use crate::formats::dc;
 use crate::formats::xml::{XmlElement, XmlWriter};
 use crate::model::record::RecordKey;
@@ -22,17 +22,10 @@ pub fn write(
     let active_profile = context.active_profile;
     let mut sources = active_profile.profile.dc.iter().flat_map(|row| &row.from);
     let has_addresses = sources.any(|source| matches!(source, Placeholder::Address(_)));
-    if has_addresses && active_profile.settings.get("base_url").is_none() {
-        let problem = Problem::new(
-            ProblemKind::NoBaseUrl,
-            "the addresses of pictures are relative, since the catalog has no web address",
-        );
-        summary.warnings.push(problem.hint(Hint::new(
-            "set the address of your site",
-            Remedy::Settings {
-                arguments: &["base_url=URL"],
-            },
-        )));
+    if has_addresses {
+        summary
+            .warnings
+            .extend(context.missing_address_warning("the addresses of pictures are relative"));
     }
     Ok(summary)
 }
@@ -42,17 +35,18 @@ pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Re
 }
 
 /// Always simple Dublin Core, which every harvester accepts, even if the crosswalk is qualified.
-pub fn oai_record(context: &ExportContext, key: RecordKey, page_url: &str) -> Result<XmlElement> {
+pub fn oai_record(context: &ExportContext, key: RecordKey) -> Result<XmlElement> {
     let record_context = context.active_profile.record_context(context.reader, key)?;
     let record = dc::to_xml(
         &apply_crosswalk(&record_context, &context.active_profile.profile.dc)?,
         false,
     );
     // An aggregator links back by the identifier that is a web address.
-    let page = XmlElement::with_text("dc:identifier", page_url);
+    let page_url = context.digital_object(&record_context.entry)?.page_url;
+    let page = page_url.map(|url| XmlElement::with_text("dc:identifier", &url));
     Ok(record
         .with_schema(dc::OAI_NAMESPACE, OAI_SCHEMA)
-        .with_children([page]))
+        .with_children(page))
 }
 
 fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {

@@ -12,7 +12,9 @@ use crate::formats::ead::{DigitalObjectLink, EadComponent, EadWriter};
 use crate::model::container::{BOX, ContainerKey, FOLDER, looks_like_number};
 use crate::model::crosswalk::EadOptions;
 use crate::model::date::DateSpan;
+
 use crate::model::entry::{Entry, ShownValue, ValueOrigin};
+use crate::model::field::COMPONENT_ID;
 use crate::model::field::Field;
 use crate::model::file::PreviewSize;
 use crate::model::location::Place;
@@ -57,6 +59,7 @@ pub fn write(
         options,
         paths: context.paths,
         ead_writer: EadWriter::new(out, options, settings, context.dtd, tree.height()),
+        used_ids: foldhash::HashSet::default(),
         receiver_check: ArchivesSpaceCheck::new(context.dtd),
         report: Report::default(),
     };
@@ -112,6 +115,7 @@ struct FindingAidExporter<'a> {
     paths: &'a ExportPaths,
     ead_writer: EadWriter<'a>,
     receiver_check: ArchivesSpaceCheck,
+    used_ids: foldhash::HashSet<String>,
     report: Report,
 }
 
@@ -227,6 +231,27 @@ impl FindingAidExporter<'_> {
         })
     }
 
+    /// Returns the id that the component was imported with, unless it is not a valid XML id or
+    /// another component has taken it. Two finding aids in one export may both have a `ref1`.
+    fn claim_imported_id(&mut self, entry: &Entry) -> Option<String> {
+        let id = entry
+            .record
+            .values
+            .iter()
+            .find(|value| value.field.name() == COMPONENT_ID && value.is_public())?
+            .text
+            .clone();
+        let is_valid = id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && id
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+        if is_valid && self.used_ids.insert(id.clone()) {
+            Some(id)
+        } else {
+            None
+        }
+    }
+
     /// Builds a record's component, counts it, and warns about required fields that it lacks.
     fn record_component(
         &mut self,
@@ -241,6 +266,7 @@ impl FindingAidExporter<'_> {
         let record = &entry.record;
         let mut component = EadComponent {
             xml_id: Some(format!("{}_{}", record.kind.id_letter(), record.uuid)),
+            imported_id: self.claim_imported_id(entry),
             is_internal: !entry.public,
             scans: self.scan_links(entry.key, node)?,
             ..EadComponent::default()
@@ -325,7 +351,7 @@ impl FindingAidExporter<'_> {
                 });
             }
         }
-        if let Some(path) = self.paths.path_for_entry(scan)? {
+        if let Some(path) = self.paths.path_for_record(&scan.record)? {
             links.push(DigitalObjectLink {
                 role: "file",
                 href: utf8_percent_encode(&path, URI_SYNTAX).to_string(),
@@ -357,8 +383,7 @@ impl FindingAidExporter<'_> {
             values.insert(0, composed_value("date", years.join("-")));
         }
         if !has_extent {
-            let extent = totals.extent_text(&node.source);
-            if !extent.is_empty() {
+            for extent in totals.extent_texts(&node.source) {
                 values.push(composed_value("extent", extent));
             }
         }
@@ -420,19 +445,24 @@ impl ContentTotals {
     }
 
     /// Returns an extent such as "2 boxes, 9 folders, 40 items". A folder counts only its items.
-    fn extent_text(&self, source: &ComponentSource) -> String {
+    /// ArchivesSpace reads the first extent as a number and a unit, and a second as a summary.
+    fn extent_texts(&self, source: &ComponentSource) -> Vec<String> {
         let mut counts = Vec::new();
         if let ComponentSource::Record(_) = source {
             counts.push((self.boxes.len() as u64, BOX));
             counts.push((self.folders.len() as u64, FOLDER));
         }
         counts.push((self.item_count, "item"));
-        let texts: Vec<String> = counts
+        counts.retain(|(count, _)| *count > 0);
+        let mut counts = counts
             .into_iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, noun)| format_count(count, noun))
-            .collect();
-        texts.join(", ")
+            .map(|(count, noun)| format_count(count, noun));
+        let mut texts = Vec::from_iter(counts.next().map(|first| first.replace(',', "")));
+        let summary = counts.collect::<Vec<_>>().join(", ");
+        if !summary.is_empty() {
+            texts.push(summary);
+        }
+        texts
     }
 }
 

@@ -1,23 +1,20 @@
 //! Writes the pages of records as one searchable PDF.
 
-use foldhash::HashSet;
-
 use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::pdf::SearchablePdf;
-use crate::model::file::{CM_PER_INCH, FileFacts, PreviewSize};
+use crate::model::file::{FileFacts, PreviewSize};
 use crate::model::record::RecordKey;
-use crate::model::text::format_number;
+
 use crate::scan::{Picture, probe_bytes};
 use crate::store::Selection;
 use crate::tasks::previews::ScanPreviews;
 use crate::views::cards::load_card;
-use crate::views::record::scan_pages;
+use crate::views::page_list::distinct_pages;
 use crate::views::types::ScanPage;
 
 /// The document is put together in memory, so a long one gets smaller pictures.
 const MAX_PAGES_AT_RESEARCH_SIZE: usize = 100;
-pub const MAX_PAGES: usize = 2000;
 
 const POINTS_PER_INCH: f64 = 72.0;
 /// For a scan that states no resolution, this is the longer side of US Letter paper.
@@ -46,7 +43,12 @@ fn write_records(
     out: &mut Output,
 ) -> Result<ExportSummary> {
     let reader = context.reader;
-    let (first_record, pages) = distinct_pages(context, keys)?;
+    let (records, pages): (Vec<RecordKey>, Vec<ScanPage>) =
+        distinct_pages(reader, keys)?.into_iter().unzip();
+    let Some(&first_record) = records.first() else {
+        let problem = Problem::new(ProblemKind::NoPreview, "there are no pages to put in a PDF");
+        return Err(problem.hint("select a record that has scans").into());
+    };
     let size = if pages.len() > MAX_PAGES_AT_RESEARCH_SIZE {
         PreviewSize::Preview
     } else {
@@ -82,45 +84,6 @@ fn write_records(
     })
 }
 
-/// Returns the first record that has pages, and the pages of all, each once.
-fn distinct_pages(
-    context: &ExportContext,
-    keys: &[RecordKey],
-) -> Result<(RecordKey, Vec<ScanPage>)> {
-    let reader = context.reader;
-    let mut first_record = None;
-    let mut seen = HashSet::default();
-    let mut pages = Vec::new();
-    for &key in keys {
-        if keys.len() > 1 && reader.record(key)?.is_digital() && !reader.is_master(key)? {
-            continue;
-        }
-        for page in scan_pages(reader, key)? {
-            if seen.insert((page.scan, page.page)) {
-                first_record.get_or_insert(key);
-                pages.push(page);
-            }
-        }
-        if pages.len() > MAX_PAGES {
-            let message = format!(
-                "a PDF may have at most {} pages",
-                format_number(MAX_PAGES as u64)
-            );
-            return Err(Problem::new(ProblemKind::TooManyPictures, message)
-                .hint("select fewer records")
-                .into());
-        }
-    }
-    match first_record {
-        Some(key) => Ok((key, pages)),
-        None => {
-            let problem =
-                Problem::new(ProblemKind::NoPreview, "there are no pages to put in a PDF");
-            Err(problem.hint("select a record that has scans").into())
-        }
-    }
-}
-
 /// A page whose scan cannot be read gets a smaller picture from the cache, or else a grey one.
 fn best_jpeg(
     previews: &ScanPreviews,
@@ -145,12 +108,9 @@ fn best_jpeg(
 }
 
 fn long_side_in_points(facts: &FileFacts, page: u32) -> f32 {
-    let inches = facts.page_size(page).and_then(|size| match size.page_cm {
-        Some([width, height]) => Some(width.max(height) / CM_PER_INCH),
-        None => {
-            Some((f64::from(size.width) / size.x_ppi?).max(f64::from(size.height) / size.y_ppi?))
-        }
-    });
+    let inches = facts
+        .page_size(page)
+        .and_then(|size| size.inches_along_longer_side());
     // Readers accept pages of up to 200 inches.
     (inches.unwrap_or(DEFAULT_INCHES).clamp(1.0, 200.0) * POINTS_PER_INCH) as f32
 }

@@ -1,13 +1,20 @@
 //! Every export format. The `export` command, its help and completions, the downloads on
 //! pages and OAI-PMH all read this list, so a new format needs only a writer and an entry here.
 
+use std::path::Path;
+
 use super::context::{ExportContext, ExportSummary, Output};
-use super::{checksums, dublin_core, finding_aid, json_lines, marc, pdf, sheet, vra};
+use super::{
+    aggregator, bag, checksums, dublin_core, finding_aid, json_lines, marc, mets, mods, pdf, sheet,
+    vra,
+};
 use crate::error::Result;
 use crate::formats;
 use crate::formats::xml::XmlElement;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::Selection;
+use crate::tasks::progress::Progress;
+use crate::views::page_list::MAX_PAGES;
 use crate::views::types::{DownloadLink, RecordView};
 
 pub struct ExportFormat {
@@ -19,9 +26,16 @@ pub struct ExportFormat {
     pub media_type: &'static str,
     /// What the writer counts, as in "Wrote 3 records".
     pub unit: &'static str,
-    pub write: fn(&ExportContext, &Selection, &mut Output) -> Result<ExportSummary>,
+    pub write: FormatWriter,
     pub download: Option<RecordDownload>,
     pub oai: Option<OaiFormat>,
+}
+
+#[derive(Clone, Copy)]
+pub enum FormatWriter {
+    File(fn(&ExportContext, &Selection, &mut Output) -> Result<ExportSummary>),
+    /// Creates the folder with this path.
+    Folder(fn(&ExportContext, &Selection, &Path, &dyn Progress) -> Result<ExportSummary>),
 }
 
 /// A file that a record's page offers, on the server and in a published site.
@@ -43,8 +57,8 @@ pub struct OaiFormat {
     pub prefix: &'static str,
     pub schema: &'static str,
     pub namespace: &'static str,
-    /// Builds one record's metadata. The last argument is the URL of the record's page.
-    pub record: fn(&ExportContext, RecordKey, &str) -> Result<XmlElement>,
+    /// Builds one record's metadata.
+    pub record: fn(&ExportContext, RecordKey) -> Result<XmlElement>,
 }
 
 const XML: &str = "text/xml; charset=utf-8";
@@ -57,7 +71,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "The native sheet, which can be edited and imported again",
         media_type: "text/csv; charset=utf-8",
         unit: "record",
-        write: sheet::write_csv,
+        write: FormatWriter::File(sheet::write_csv),
         download: None,
         oai: None,
     },
@@ -67,7 +81,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "The same as a workbook, in which Excel leaves every cell as it is",
         media_type: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         unit: "record",
-        write: sheet::write_xlsx,
+        write: FormatWriter::File(sheet::write_xlsx),
         download: None,
         oai: None,
     },
@@ -77,7 +91,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "A JSON record on each line, as `show --json` prints it",
         media_type: "application/x-ndjson",
         unit: "record",
-        write: json_lines::write,
+        write: FormatWriter::File(json_lines::write),
         download: None,
         oai: None,
     },
@@ -87,7 +101,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "Each file's checksum and path, for `sha256sum -c`",
         media_type: "text/plain; charset=utf-8",
         unit: "checksum",
-        write: checksums::write,
+        write: FormatWriter::File(checksums::write),
         download: None,
         oai: None,
     },
@@ -97,7 +111,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "VRA Core 4 XML, which can be imported again",
         media_type: XML,
         unit: "record",
-        write: vra::write,
+        write: FormatWriter::File(vra::write),
         download: Some(RecordDownload {
             file_name: "vra.xml",
             label: "VRA Core 4",
@@ -120,7 +134,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "An EAD 2002 finding aid for one collection",
         media_type: XML,
         unit: "record",
-        write: finding_aid::write,
+        write: FormatWriter::File(finding_aid::write),
         download: Some(RecordDownload {
             file_name: "ead.xml",
             label: "EAD finding aid",
@@ -138,7 +152,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "Dublin Core, by the profile's crosswalk",
         media_type: XML,
         unit: "record",
-        write: dublin_core::write,
+        write: FormatWriter::File(dublin_core::write),
         download: Some(RecordDownload {
             file_name: "dc.xml",
             label: "Dublin Core",
@@ -161,7 +175,57 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "MARC 21, by the profile's crosswalk",
         media_type: XML,
         unit: "record",
-        write: marc::write,
+        write: FormatWriter::File(marc::write),
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "mods",
+        aliases: &[],
+        description: "MODS 3.8, with only public values",
+        media_type: XML,
+        unit: "record",
+        write: FormatWriter::File(mods::write),
+        download: None,
+        oai: Some(OaiFormat {
+            prefix: "mods",
+            schema: formats::mods::SCHEMA,
+            namespace: formats::mods::NAMESPACE,
+            record: mods::record_element,
+        }),
+    },
+    ExportFormat {
+        name: "dpla",
+        aliases: &["qdc"],
+        description: "Qualified Dublin Core for an aggregator: a record for each public digitized object",
+        media_type: XML,
+        unit: "record",
+        write: FormatWriter::File(aggregator::write),
+        download: None,
+        oai: Some(OaiFormat {
+            prefix: "oai_qdc",
+            schema: formats::dc::QUALIFIED_SCHEMA,
+            namespace: formats::dc::QUALIFIED_NAMESPACE,
+            record: aggregator::record_element,
+        }),
+    },
+    ExportFormat {
+        name: "mets",
+        aliases: &[],
+        description: "METS with VRA, MODS, MIX and PREMIS, which can be imported again",
+        media_type: XML,
+        unit: "record",
+        write: FormatWriter::File(mets::write),
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "bagit",
+        aliases: &["bag"],
+        description: "A folder for a preservation system: the masters with METS, as a BagIt bag",
+        media_type: "inode/directory",
+        unit: "record",
+        write: FormatWriter::Folder(bag::write),
         download: None,
         oai: None,
     },
@@ -171,7 +235,7 @@ pub static FORMATS: &[ExportFormat] = &[
         description: "The pages of the scans, as one searchable PDF",
         media_type: "application/pdf",
         unit: "page",
-        write: pdf::write,
+        write: FormatWriter::File(pdf::write),
         download: Some(RecordDownload {
             file_name: "pages.pdf",
             label: "PDF of the pages",
@@ -235,7 +299,7 @@ pub fn oai_formats() -> Vec<&'static OaiFormat> {
 impl RecordDownload {
     /// Whether the record has what the file is made from.
     pub fn suits(&self, view: &RecordView) -> bool {
-        !self.needs_pages || (1..=pdf::MAX_PAGES).contains(&view.scan_pages.len())
+        !self.needs_pages || (1..=MAX_PAGES).contains(&view.scan_pages.len())
     }
 
     pub fn link(&self) -> DownloadLink {

@@ -85,7 +85,11 @@ fn write_native_rows(
         {
             warnings.insert(key, warning);
         }
-        let mut cells = record_cells(&entry, context.paths.path_for_entry(&entry)?, audience);
+        let mut cells = record_cells(
+            &entry,
+            context.paths.path_for_record(&entry.record)?,
+            audience,
+        );
         if context.search_results.is_some() {
             cells.extend(inherited_cells(&entry));
         }

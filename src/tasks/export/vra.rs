@@ -34,7 +34,7 @@ pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Re
     Ok(())
 }
 
-pub fn oai_record(context: &ExportContext, key: RecordKey, _page_url: &str) -> Result<XmlElement> {
+pub fn oai_record(context: &ExportContext, key: RecordKey) -> Result<XmlElement> {
     Ok(vra::root_element().with_children([record_element(
         context,
         &context.reader.entry(key)?,
@@ -47,10 +47,21 @@ fn write_records(
     keys: &[RecordKey],
     out: &mut Output,
 ) -> Result<Vec<Problem>> {
-    let mut warnings = Vec::new();
-    let written: HashSet<RecordKey> = keys.iter().copied().collect();
     let mut writer = XmlWriter::new(out, "");
     writer.open(&vra::root_element())?;
+    let warnings = for_each_element(context, keys, |_, element| writer.write(&element))?;
+    writer.close()?;
+    Ok(warnings)
+}
+
+/// Calls `visit` with the element of each record of one document, and returns any warnings.
+pub fn for_each_element(
+    context: &ExportContext,
+    keys: &[RecordKey],
+    mut visit: impl FnMut(&Entry, XmlElement) -> Result<()>,
+) -> Result<Vec<Problem>> {
+    let mut warnings = Vec::new();
+    let written: HashSet<RecordKey> = keys.iter().copied().collect();
     let ranks = list_ranks(context.reader, keys)?;
     for &key in keys {
         let mut entry = context.reader.entry(key)?;
@@ -61,9 +72,8 @@ fn write_records(
             MAX_BYTES_IN_TEXT,
         )?);
         let element = record_element(context, &entry, &|other| written.contains(&other.key))?;
-        writer.write(&element)?;
+        visit(&entry, element)?;
     }
-    writer.close()?;
     Ok(warnings)
 }
 
@@ -80,7 +90,7 @@ fn record_element(
             members.push(reader.record_ref(member)?);
         }
     }
-    let path = context.paths.path_for_entry(entry)?;
+    let path = context.paths.path_for_record(&entry.record)?;
     Ok(vra::to_xml(
         entry,
         &members,

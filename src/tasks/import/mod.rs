@@ -1,5 +1,6 @@
 //! Imports sheets and XML files. All the inputs are stored in one batch, or none is.
 
+mod bag_check;
 mod pass;
 mod rejects;
 mod vra_references;
@@ -50,6 +51,13 @@ pub fn import(
 ) -> Result<Report> {
     if options.update {
         check_rows_have_unique_ids(inputs)?;
+    }
+    for input in inputs.iter() {
+        if let ImportFile::Xml(xml) = input
+            && let Some(bag) = &xml.bag
+        {
+            bag_check::check_bag(bag, progress)?;
+        }
     }
     let file_index = match &options.files_folder {
         Some(folder) => Some(FileIndex::from_tree(folder)?),

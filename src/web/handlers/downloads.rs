@@ -1,28 +1,31 @@
 //! Exports a record, the results of a search, or any selection in any format, as a file to download.
 
+use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
+
+use serde::Serialize;
 
 use crate::error::Problem;
 use crate::error::{Error, Result};
 use crate::formats::profile;
 use crate::formats::sheet::writer::write_objects_as_csv;
+use crate::formats::zip_archive;
 use crate::model::exhibit::slug;
 use crate::model::record::Audience;
 use crate::pages::reports::ReportHeader;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Selection;
 use crate::tasks::export::ExportFormat;
-use crate::tasks::export::{ExportContext, ExportPaths, downloads_of, find_format};
+use crate::tasks::export::{ExportContext, ExportPaths, FormatWriter, downloads_of, find_format};
 use crate::views::printouts;
 use crate::views::profile::ActiveProfile;
 use crate::views::search::{build_selection, sorted_hits};
 use crate::views::search_params::SearchParams;
 use crate::views::selection::SearchRequest;
+use crate::web::params::FormParams;
 use crate::web::request::RequestContext;
 use crate::web::response::{Response, not_found};
-use serde::Serialize;
-use std::fs::File;
 
 pub fn record(request: &RequestContext) -> Result<Response> {
     request.disable_timeout_for_staff();
@@ -88,17 +91,8 @@ pub fn export(request: &RequestContext) -> Result<Response> {
     request.disable_timeout_for_staff();
     let query = &request.query;
     let format = find_format(query.get("format")).ok_or_else(not_found)?;
-    let reader = request.catalog.read(if query.has("public") {
-        Audience::Public
-    } else {
-        Audience::Staff
-    })?;
-    let unit = query.get("in").trim();
-    let search = SearchRequest {
-        query: query.get("q").to_owned(),
-        unit: (!unit.is_empty()).then(|| unit.to_owned()),
-        include_narrower: false,
-    };
+    let (audience, search) = export_selection(query);
+    let reader = request.catalog.read(audience)?;
     let selection = search.to_strict_selection(&reader)?;
     // A custom profile is a path on the server, which a request must never name.
     let chosen_profile = Some(query.get("profile")).filter(|name| profile::is_built_in(name));
@@ -129,16 +123,35 @@ pub fn export(request: &RequestContext) -> Result<Response> {
     Ok(response)
 }
 
+/// Reads which records a form on the Tools page asks for.
+pub fn export_selection(params: &FormParams) -> (Audience, SearchRequest) {
+    let audience = if params.has("public") {
+        Audience::Public
+    } else {
+        Audience::Staff
+    };
+    let unit = params.get("in").trim();
+    let search = SearchRequest {
+        query: params.get("q").to_owned(),
+        unit: (!unit.is_empty()).then(|| unit.to_owned()),
+        include_narrower: false,
+    };
+    (audience, search)
+}
+
 fn export_download(
     format: &ExportFormat,
     context: &ExportContext,
     selection: &Selection,
     file_name: &str,
 ) -> Result<(Response, Vec<Problem>)> {
+    let FormatWriter::File(write) = format.write else {
+        return Err(not_found());
+    };
     let mut warnings = Vec::new();
     let response = temporary_download(file_name.to_owned(), format.media_type, |file| {
         let mut out = BufWriter::new(file);
-        warnings = (format.write)(context, selection, &mut out)?.warnings;
+        warnings = write(context, selection, &mut out)?.warnings;
         out.flush().map_err(temporary_file_error)
     })?;
     Ok((response, warnings))
@@ -158,6 +171,13 @@ pub fn temporary_download(
         file_name,
         media_type,
         file,
+    })
+}
+
+/// Sends a folder's contents as `NAME.zip`.
+pub fn folder_download(name: &str, folder: &Path) -> Result<Response> {
+    temporary_download(format!("{name}.zip"), "application/zip", |file| {
+        zip_archive::write_folder(folder, file).map_err(|cause| Error::reading(folder, &cause))
     })
 }
 

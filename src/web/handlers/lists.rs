@@ -99,11 +99,11 @@ fn open(
 ) -> Result<Response> {
     let list = match work {
         "describe" | "table" => chosen.items(reader)?,
-        "review" => chosen.scans(reader)?,
+        "review" | "reproduce" => chosen.scans(reader)?,
         _ => chosen,
     };
     let Some((index, first)) = list.first_existing(reader, 0..list.keys.len())? else {
-        let message = if work == "review" {
+        let message = if matches!(work, "review" | "reproduce") {
             "these records have no scans"
         } else {
             "there are no records here"
@@ -113,7 +113,7 @@ fn open(
     worklists::save(request, &list)?;
     Ok(Response::Redirect(match work {
         "describe" => edit_url(&list.id(), index, reader.record(first)?.uuid),
-        "table" | "review" => format!("{}/{work}", list.url()),
+        "table" | "review" | "reproduce" => format!("{}/{work}", list.url()),
         _ => list.url(),
     }))
 }

@@ -1,6 +1,7 @@
 //! The handler function for each route, grouped by feature.
 
 pub mod api;
+pub mod bags;
 pub mod browse;
 pub mod dashboard;
 pub mod desk;
@@ -27,6 +28,7 @@ pub mod bulk;
 pub mod containers;
 pub mod image_service;
 pub mod lists;
+pub mod reproductions;
 pub mod scan_review;
 pub mod table;
 pub mod tools;

@@ -5,17 +5,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use maud::html;
-use walkdir::WalkDir;
-use zip::write::SimpleFileOptions;
 
-use super::downloads::temporary_download;
+use super::downloads::{folder_download, temporary_download};
 use crate::error::{Error, Result};
 use crate::model::date::today;
 use crate::model::text::{format_count, format_number};
 use crate::pages::staff::tools::{ToolsView, tools_page};
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
-use crate::tasks::export::FORMATS;
+use crate::tasks::export::{FORMATS, FormatWriter};
 use crate::tasks::{fixity, maintenance, publish};
 use crate::web::jobs;
 use crate::web::request::{RequestContext, outcome_view};
@@ -34,12 +32,14 @@ pub fn show(request: &RequestContext) -> Result<Response> {
     let view = ToolsView {
         formats: FORMATS
             .iter()
+            .filter(|format| matches!(format.write, FormatWriter::File(_)))
             .map(|format| (format.name, format.description))
             .collect(),
         profiles: crate::formats::profile::built_in_names().collect(),
         query: request.query.get("q"),
         is_published: folder.join("index.html").is_file(),
         site_folder: folder.display().to_string(),
+        bags: super::bags::bag_names(&request.catalog)?,
         has_scan_root: request.app.scan_root.is_some(),
     };
     Ok(Response::Page(tools_page(&request.site, &view)))
@@ -78,25 +78,7 @@ pub fn download_site(request: &RequestContext) -> Result<Response> {
     if !folder.join("index.html").is_file() {
         return Err(not_found());
     }
-    temporary_download("site.zip".to_owned(), "application/zip", |file| {
-        write_zip(&folder, file).map_err(|cause| Error::reading(&folder, &cause))
-    })
-}
-
-/// Nothing is compressed, since most of a site's bytes are JPEGs.
-fn write_zip(folder: &Path, file: &File) -> io::Result<()> {
-    let mut zip = zip::ZipWriter::new(io::BufWriter::new(file));
-    let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
-    for entry in WalkDir::new(folder).sort_by_file_name() {
-        let entry = entry?;
-        if entry.file_type().is_file()
-            && let Ok(relative) = entry.path().strip_prefix(folder)
-        {
-            zip.start_file_from_path(relative, options)?;
-            io::copy(&mut File::open(entry.path())?, &mut zip)?;
-        }
-    }
-    io::Write::flush(&mut zip.finish()?)
+    folder_download("site", &folder)
 }
 
 pub fn download_backup(request: &RequestContext) -> Result<Response> {

@@ -10,6 +10,7 @@ use crate::formats::form::{AttributeChoice, ValueInputs};
 use crate::model::entry::ValueOrigin;
 use crate::model::field::{ELEMENTS, Element, Field, ValueType};
 use crate::model::record::Kind;
+use crate::model::rights::standard_statements;
 use crate::model::text::{capitalise, format_list};
 use crate::model::value::{DISPLAY, REFID, URI, VOCABULARY};
 use crate::model::value::{Part, Value};
@@ -97,6 +98,7 @@ fn element_inputs(view: &RecordFormView, element: &Element) -> Markup {
             }
         }
         (wording_buttons(view, element))
+        @if element.name == "rights" { (rights_choice()) }
     }
 }
 
@@ -146,6 +148,22 @@ fn wording_buttons(view: &RecordFormView, element: &Element) -> Markup {
                 p.after {
                     button type="button" data-offer=(wording.text) data-field=(wording.field) {
                         "Use the wording for when " (wording.condition)
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Choosing a statement puts it in the field, in place of any that was chosen before.
+fn rights_choice() -> Markup {
+    html! {
+        p.after {
+            select data-rights aria-label="Use a standard rights statement or licence" {
+                option value="" { "Use a standard statement or licence…" }
+                @for (publisher, statements) in standard_statements() {
+                    optgroup label=(publisher) {
+                        @for statement in statements { option value=(statement.text()) { (statement.name) } }
                     }
                 }
             }

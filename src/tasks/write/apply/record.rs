@@ -12,6 +12,7 @@ use super::{
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::change::diff_fields;
 use crate::model::draft::Draft;
+use crate::model::field::COMPONENT_ID;
 use crate::model::record::{Access, Kind, Record, RecordKey};
 use crate::model::review::ReviewStatus;
 use crate::model::text::{format_list, quoted};
@@ -335,7 +336,8 @@ fn update_record(
     let permission = matching::change_permission(state, draft, existing)?;
     let mut outcome = RecordOutcome::Unchanged;
     if record != *before {
-        if !files::is_only_file_arrival(before, &record) {
+        if !files::is_only_file_arrival(before, &record) && !only_adds_component_id(before, &record)
+        {
             permission.check(&before.id, || describe_changes(state, before, &record))?;
         }
         if before.id.folded() != record.id.folded() {
@@ -418,4 +420,13 @@ fn warn_of_lost_zeros(state: &mut ApplyState, draft: &Draft, before: &Record, af
         .in_column("id")
         .hint(hint);
     state.warn(draft.origin, warning);
+}
+
+/// The first release did not keep a component's `id`, so importing a finding aid again adds it.
+fn only_adds_component_id(before: &Record, after: &Record) -> bool {
+    let mut without_id = after.clone();
+    without_id
+        .values
+        .retain(|value| value.field.name() != COMPONENT_ID);
+    without_id == *before
 }
