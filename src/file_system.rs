@@ -3,6 +3,7 @@
 //! `Path::exists` and `Path::is_file` return false when access is denied or a disk fails.
 //! These functions report a missing file only when it does not exist, and return any other error.
 
+use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -51,4 +52,11 @@ fn means_absent(cause: &io::Error) -> bool {
             | ErrorKind::InvalidFilename
             | ErrorKind::InvalidInput
     )
+}
+
+/// Whether the name is that of a file which a file manager leaves in any folder that it has shown.
+pub fn is_made_by_file_manager(name: &OsStr) -> bool {
+    [".DS_Store", "Thumbs.db", "desktop.ini"]
+        .iter()
+        .any(|known| name == *known)
 }

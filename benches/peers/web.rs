@@ -23,7 +23,7 @@ pub fn run(folder: &Path, rows: usize) -> BenchResult<()> {
         ("searches", search_paths()),
     ];
     let mut server = Command::new(env!("CARGO_BIN_EXE_vracat"))
-        .args(["serve", "--catalog", "catalog.db"])
+        .args(["serve", "--catalog", "catalog.db", "--keep-backups", "0"])
         .args(["--listen", "127.0.0.1:0"])
         .current_dir(folder)
         .stdout(Stdio::piped())

@@ -9,6 +9,7 @@ use clap::Args;
 use super::context::{CommandContext, CommandStatus, os_user_name};
 use super::terminal::print_stderr;
 use crate::error::Result;
+use crate::store::Catalog;
 use crate::web::{Server, ServerOptions};
 
 const DEFAULT_HOST: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
@@ -24,6 +25,9 @@ pub struct ServeArgs {
         value_parser = parse_address
     )]
     listen: SocketAddr,
+    /// Open the catalog in your browser, creating it first if there is none
+    #[arg(long)]
+    open: bool,
     /// Let visitors see public records without logging in
     #[arg(long)]
     public: bool,
@@ -36,6 +40,12 @@ pub struct ServeArgs {
     /// The folder to which an admin may publish the site [default: CATALOG.site, beside the catalog]
     #[arg(long, value_name = "DIR")]
     site_folder: Option<PathBuf>,
+    /// How many daily backups to keep; with 0, none is made
+    #[arg(long, value_name = "N", default_value_t = 14)]
+    keep_backups: usize,
+    /// The folder for the daily backups [default: CATALOG.backups, beside the catalog]
+    #[arg(long, value_name = "DIR")]
+    backup_folder: Option<PathBuf>,
     /// The maximum size of one upload, in megabytes
     #[arg(long, value_name = "MB", default_value_t = 4000)]
     upload_limit: u32,
@@ -76,6 +86,12 @@ fn parse_hours(text: &str) -> Result<Duration, &'static str> {
 
 impl ServeArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        if self.open && Catalog::open_or_create(&context.catalog_path)?.save_new()? {
+            print_stderr(format_args!(
+                "Created the catalog {}.",
+                context.catalog_path.display()
+            ));
+        }
         let server = Server::bind(ServerOptions {
             catalog_path: context.catalog_path.clone(),
             listen: self.listen,
@@ -83,6 +99,8 @@ impl ServeArgs {
             allowed_hosts: self.host,
             scan_root: self.scan_root,
             site_folder: self.site_folder,
+            backup_folder: self.backup_folder,
+            kept_backups: self.keep_backups,
             max_upload_bytes: u64::from(self.upload_limit) * 1_000_000,
             query_timeout: self.time_limit,
             session_duration: self.login_hours,
@@ -95,8 +113,14 @@ impl ServeArgs {
             context.print_line(&url)?;
         }
         context.flush()?;
+        let is_opened = self.open && open::that_detached(&url).is_ok();
+        let advice = if is_opened {
+            "Your browser should now show that address."
+        } else {
+            "Open that address in a browser."
+        };
         print_stderr(format_args!(
-            "Open that address in a browser. {} Ctrl-C stops it.",
+            "{advice} {} Keep this window open while you work; Ctrl-C stops it.",
             server.describe_access()
         ));
         server.run(|| {

@@ -15,7 +15,7 @@ use crate::tasks::{sample, settings};
 
 #[derive(Args)]
 pub struct InitArgs {
-    /// The profile: ala (the default), lsu, queensland, minnesota, vermont, or a TOML file
+    /// The profile: ala (the default), lsu, queensland, minnesota, vermont, dpla, or a TOML file
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
     /// Also write a sample sheet and scans to sample_data, beside the catalog, and import them

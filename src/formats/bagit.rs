@@ -121,3 +121,17 @@ fn parse_manifest_line(line: &str) -> Option<ManifestEntry> {
         path,
     })
 }
+
+pub fn is_zipped_bag(path: &Path) -> bool {
+    let is_zip = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
+    is_zip
+        && fs::File::open(path).is_ok_and(|file| {
+            zip::ZipArchive::new(file).is_ok_and(|zip| {
+                zip.file_names()
+                    .flatten()
+                    .any(|name| name.ends_with(DECLARATION))
+            })
+        })
+}

@@ -72,7 +72,7 @@ impl EmbeddedDescription {
             .with_children([rdf]);
         format!(
             "<?xpacket begin=\"\u{feff}\" id=\"W5M0MpCehiHzreSzNTczkc9d\"?>{}\n<?xpacket end=\"r\"?>",
-            serialize_fragment(&root)
+            serialize_fragment(&root, 0)
         )
     }
 
@@ -90,12 +90,17 @@ impl EmbeddedDescription {
                 .map(|name| (80, 32, name)),
         );
         datasets.extend([
-            (103, 32, &self.identifier),
             (105, 256, &self.title),
             (110, 32, &self.credit),
             (116, 128, &self.rights),
             (120, 2000, &self.citation),
         ]);
+
+        // Part of an identifier would identify nothing.
+        if self.identifier.len() <= 32 {
+            datasets.push((103, 32, &self.identifier));
+        }
+        datasets.sort_by_key(|(number, ..)| *number);
 
         let mut bytes = Vec::new();
         let mut push = |record: u8, number: u8, data: &[u8]| {

@@ -21,7 +21,7 @@ pub enum ImportFile {
 pub struct XmlImportFile {
     pub path: PathBuf,
     /// The bag that the file describes, if that is what was named.
-    pub bag: Option<PathBuf>,
+    bag: Option<PathBuf>,
     pub reader: XmlRecordReader,
     /// The file's standard, in words.
     pub standard: &'static str,
@@ -52,6 +52,15 @@ impl ImportFile {
             Ok(Self::Xml(Box::new(XmlImportFile::open_bag(
                 bag, constants,
             )?)))
+        } else if bagit::is_zipped_bag(path) {
+            let problem = Problem::new(
+                ProblemKind::BadBag,
+                "this is a bag in a zip, and its files need a place to stay",
+            );
+            Err(problem
+                .in_file(path)
+                .hint("unzip it where the files are to remain, and import that folder")
+                .into())
         } else if is_xml(path)? {
             let xml = XmlImportFile::open(path, overrides.encoding.as_deref(), constants)?;
             Ok(Self::Xml(Box::new(xml)))
@@ -65,6 +74,13 @@ impl ImportFile {
         match self {
             Self::Sheet(sheet) => &sheet.table.path,
             Self::Xml(xml) => &xml.path,
+        }
+    }
+
+    pub fn bag(&self) -> Option<&Path> {
+        match self {
+            Self::Sheet(_) => None,
+            Self::Xml(xml) => xml.bag.as_deref(),
         }
     }
 

@@ -18,13 +18,14 @@ pub fn file_options() -> SimpleFileOptions {
         .last_modified_time(time.unwrap_or_default())
 }
 
-pub fn write_folder(folder: &Path, file: &File) -> io::Result<()> {
+/// The paths in the archive are relative to `base`, which is the folder or one above it.
+pub fn write_folder(folder: &Path, base: &Path, file: &File) -> io::Result<()> {
     let mut zip = zip::ZipWriter::new(BufWriter::new(file));
     let options = file_options();
     for entry in WalkDir::new(folder).sort_by_file_name() {
         let entry = entry?;
         if entry.file_type().is_file()
-            && let Ok(relative) = entry.path().strip_prefix(folder)
+            && let Ok(relative) = entry.path().strip_prefix(base)
         {
             let is_large = entry.metadata()?.len() >= u64::from(u32::MAX);
             zip.start_file_from_path(relative, options.large_file(is_large))?;

@@ -334,23 +334,25 @@ impl Entry {
         }
         let uuid = |target: &Option<RecordRef>| target.as_ref().map(|target| target.uuid);
         let file_name = record.file.as_ref().map(|file| file.name());
-        let mut content = serde_json::json!([
-            [
+        let content = (
+            (
                 &record.id,
                 &record.kind,
                 &record.sequence,
                 &record.level,
-                &record.code
-            ],
-            [&record.access, &record.access_until, &record.provisional],
+                &record.code,
+            ),
+            (&record.access, &record.access_until, &record.provisional),
             [uuid(&self.of), uuid(&self.made_from), uuid(&self.parent)],
-            [&record.values, &links, &places, &file_name],
-        ]);
+            (&record.values, &links, &places, &file_name),
+        );
         // A record that has neither keeps the revision that it had before they existed.
-        if !is_default(&record.review) || !is_default(&record.display) {
-            content = serde_json::json!([content, record.review, record.display]);
-        }
+        let json = if is_default(&record.review) && is_default(&record.display) {
+            serde_json::to_string(&content)
+        } else {
+            serde_json::to_string(&(content, &record.review, record.display))
+        };
         // The letter keeps a spreadsheet from reading the digest as a number.
-        format!("r{}", short_digest([content.to_string().as_str()]))
+        format!("r{}", short_digest([json.unwrap_or_default().as_str()]))
     }
 }

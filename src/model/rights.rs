@@ -63,7 +63,7 @@ pub fn standard_statements() -> [(&'static str, Vec<RightsStatement>); 2] {
     });
     let licences = LICENCES.map(|(name, path)| RightsStatement {
         name,
-        uri: format!("http://creativecommons.org/{path}/"),
+        uri: licence_uri(path),
     });
     [
         ("RightsStatements.org", statements.into()),
@@ -81,6 +81,12 @@ pub fn rights_uri(text: &str) -> Option<String> {
         .find(|(known, _)| known.eq_ignore_ascii_case(name))
     {
         return Some(statement_uri(code));
+    }
+    if let Some((_, path)) = LICENCES
+        .iter()
+        .find(|(known, _)| is_name_of_licence(name, known))
+    {
+        return Some(licence_uri(path));
     }
     const PREFIXES: [&str; 3] = [
         "creativecommons.org/licenses/",
@@ -114,6 +120,16 @@ pub fn rights_uri(text: &str) -> Option<String> {
     Some(format!("http://{prefix}{}/", segments.join("/")))
 }
 
+/// Accepts the name in full, or only its start, as in `CC BY 4.0`.
+fn is_name_of_licence(text: &str, name: &str) -> bool {
+    let short_name = name.find(".0").map_or(name, |index| &name[..index + 2]);
+    text.eq_ignore_ascii_case(name) || text.eq_ignore_ascii_case(short_name)
+}
+
+fn licence_uri(path: &str) -> String {
+    format!("http://creativecommons.org/{path}/")
+}
+
 fn statement_uri(code: &str) -> String {
     format!("http://rightsstatements.org/vocab/{code}/1.0/")
 }
@@ -144,6 +160,10 @@ mod tests {
         {
             assert_eq!(rights_uri(&statement.text()).as_ref(), Some(&statement.uri));
         }
+        assert_eq!(
+            rights_uri("CC BY 4.0").unwrap(),
+            "http://creativecommons.org/licenses/by/4.0/"
+        );
         assert_eq!(
             rights_uri("No known copyright.").unwrap(),
             "http://rightsstatements.org/vocab/NKC/1.0/"

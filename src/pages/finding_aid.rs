@@ -74,11 +74,15 @@ fn list_row(index: usize, row: &FindingAidRow) -> Markup {
             td class=(indent_class(row.depth - 1)) {
                 @if row.is_heading { (heading_text(row)) } @else { (row.title) " " small { (row.number) } }
                 @if row.restricted { " " span.mark { "Restricted" } }
-                @for note in &row.notes { p.note.quiet { (note.text) } }
-            }
+                }
             td { (row.date) }
             td { (row.box_label) }
             td { (row.folder) }
+        }
+        @if !row.notes.is_empty() {
+            tr.notes {
+                td colspan="4" class=(indent_class(row.depth - 1)) { @for note in &row.notes { p.note.quiet { (note.text) } } }
+            }
         }
     }
 }

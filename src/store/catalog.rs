@@ -264,6 +264,10 @@ impl Catalog {
         }
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The folder of previews, beside the catalog.
     pub fn preview_folder(&self) -> PathBuf {
         let canonical = self
@@ -288,6 +292,11 @@ impl Catalog {
     /// The folder that the browser publishes to, unless the server was given another.
     pub fn site_folder(&self) -> PathBuf {
         self.preview_folder().with_extension("site")
+    }
+
+    /// The folder of the server's daily backups, unless it was given another.
+    pub fn backup_folder(&self) -> PathBuf {
+        self.preview_folder().with_extension("backups")
     }
 
     /// The folder of the bags that are made in the browser.

@@ -13,6 +13,7 @@ mod write;
 
 pub use catalog::Catalog;
 pub use database::connection::current_timestamp;
+pub use database::file_list::FileList;
 pub use database::spool::Spool;
 pub use derived::keys::{KeyMismatch, KeySource};
 pub use feature_index::{FeatureIndex, PageFeatures};

@@ -119,6 +119,8 @@ pub struct FileLocator<'a> {
     allowed_folders: &'a [BaseFolder],
     /// The stored paths of the recorded files that are not images.
     recorded_documents: Option<&'a HashSet<String>>,
+    /// Whether the input is a bag. A public one has no UUIDs, but its Images are exported scans too.
+    pub is_in_bag: bool,
     /// Keyed by the folder as it was written.
     folder_cache: HashMap<String, FolderListing>,
 }
@@ -135,6 +137,7 @@ impl<'a> FileLocator<'a> {
             fallback_index,
             allowed_folders: &[],
             recorded_documents: None,
+            is_in_bag: false,
             folder_cache: HashMap::default(),
         }
     }
@@ -156,7 +159,8 @@ impl<'a> FileLocator<'a> {
     /// Turns the draft's file names into stored paths. URLs become values of the `link` field. So do
     /// files that are not images, unless they are recorded already or the row is an exported scan.
     pub fn resolve_files(&mut self, draft: &mut Draft, problems: &mut InputProblems) -> Result<()> {
-        let is_exported_scan = draft.uuid.is_some() && draft.kind == Some(Kind::Image);
+        let is_exported_scan =
+            (draft.uuid.is_some() || self.is_in_bag) && draft.kind == Some(Kind::Image);
         let Patch::Set(stated_files) = &mut draft.files else {
             return Ok(());
         };

@@ -245,7 +245,7 @@ fn check_backup_location(catalog: &Catalog, destination: &Path) -> Result<()> {
 
 /// Whether the file is a catalog whose history began when this one's did. An empty or damaged
 /// catalog counts too.
-fn is_backup_of(catalog: &Catalog, path: &Path) -> Result<bool> {
+pub fn is_backup_of(catalog: &Catalog, path: &Path) -> Result<bool> {
     let history_start = |catalog: &Catalog| catalog.read(Audience::Staff)?.earliest_datestamp();
     match Catalog::open(path).and_then(|backup| history_start(&backup)) {
         Ok(start) => Ok(start.is_none() || start == history_start(catalog)?),

@@ -3,6 +3,7 @@
 
 pub mod accounts;
 pub mod bulk;
+pub mod daily_backups;
 pub mod delete;
 pub mod duplicates;
 pub mod edit;

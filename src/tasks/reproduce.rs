@@ -36,6 +36,8 @@ pub struct ReproductionSource {
     pub scan: VisibleRecord,
     /// Counted from 0 within the scan's file.
     pub page: u32,
+    /// Counted from 1 among all the pages of its Work.
+    pub page_number: u32,
     pub is_public: bool,
     pub description: EmbeddedDescription,
 }
@@ -45,7 +47,9 @@ pub fn find_pages(catalog: &Catalog, keys: &[RecordKey]) -> Result<Vec<Reproduct
     let reader = catalog.read(Audience::Staff)?;
     let mut pages = Vec::new();
     for (_, page) in distinct_pages(&reader, keys)? {
-        pages.push((page.scan_key, reader.record(page.scan_key)?, page.page));
+        let scan = reader.record(page.scan_key)?;
+        let number = reader.first_page_number(page.scan_key)? + page.page;
+        pages.push((page.scan_key, scan, page.page, number));
     }
     if pages.is_empty() {
         let hint = Hint::new("choose a record that has scans", Remedy::Show { id: None });
@@ -61,11 +65,12 @@ pub fn find_pages(catalog: &Catalog, keys: &[RecordKey]) -> Result<Vec<Reproduct
     let (profile, _) =
         ActiveProfile::load_or_default(&reader, &BaseFolder::new(&catalog.folder()), None)?;
     let mut sources = Vec::new();
-    for (key, scan, page) in pages {
+    for (key, scan, page, page_number) in pages {
         let description = describe_reproduction(&reader, &profile, key, &scan)?;
         sources.push(ReproductionSource {
             scan,
             page,
+            page_number,
             is_public: reader.is_public(key)?,
             description,
         });
@@ -151,6 +156,7 @@ impl ReproductionSource {
 struct CitationRow {
     file: String,
     title: String,
+    page: u32,
     creator: String,
     identifier: String,
     citation: String,
@@ -184,6 +190,7 @@ pub fn write_reproductions(
         rows.push(CitationRow {
             file,
             title: description.title,
+            page: source.page_number,
             creator: description.creators.join("; "),
             identifier: description.identifier,
             citation: description.citation,

@@ -1,7 +1,8 @@
 //! Applies a catalog's profile and settings to a record: rule scopes, templates and composed texts.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use foldhash::HashMap;
 
@@ -27,7 +28,7 @@ pub struct ActiveProfile {
     pub profile: Profile,
     pub settings: Settings,
     /// Caches the width that label numbers are padded to, by top collection and container type.
-    label_widths: RefCell<HashMap<(RecordKey, String), usize>>,
+    label_widths: Mutex<HashMap<(RecordKey, String), usize>>,
 }
 
 /// A standard wording from the profile, rendered for one record.
@@ -53,7 +54,7 @@ impl ActiveProfile {
         Ok(Self {
             profile,
             settings,
-            label_widths: RefCell::default(),
+            label_widths: Mutex::default(),
         })
     }
 
@@ -357,7 +358,11 @@ impl RecordContext<'_> {
 
     /// Returns the number of digits in the collection's highest label, and at least two.
     fn label_width(&self, collection: RecordKey, kind: &str) -> Result<usize> {
-        let mut widths = self.active_profile.label_widths.borrow_mut();
+        let mut widths = self
+            .active_profile
+            .label_widths
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         let cache_key = (collection, kind.to_owned());
         if let Some(width) = widths.get(&cache_key) {
             return Ok(*width);

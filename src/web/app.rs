@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::tasks::daily_backups::DailyBackups;
 use crate::tasks::tiles::TileCache;
 use crate::views::dashboard::DashboardSummary;
 use std::collections::VecDeque;
@@ -34,6 +35,10 @@ pub struct ServerOptions {
     pub scan_root: Option<PathBuf>,
     /// Where the browser publishes to, if not beside the catalog.
     pub site_folder: Option<PathBuf>,
+    /// Where the daily backups go, if not beside the catalog.
+    pub backup_folder: Option<PathBuf>,
+    /// With 0, no backups are made.
+    pub kept_backups: usize,
     pub max_upload_bytes: u64,
     pub query_timeout: Duration,
     pub session_duration: Duration,
@@ -49,6 +54,9 @@ pub struct AppState {
     pub upload_root: BaseFolder,
     pub sessions: SessionStore,
     pub jobs: JobList,
+    pub daily_backups: Option<DailyBackups>,
+    /// Why the last daily backup was not made, if it was not.
+    pub backup_failure: NonPoisoningMutex<Option<String>>,
     pub state_folder: StateFolder,
     /// Scans at full size, for staff.
     pub staff_tiles: TileCache,

@@ -6,6 +6,7 @@
 
 mod app;
 mod auth;
+mod backup_schedule;
 mod dispatch;
 mod handlers;
 mod import_choices;

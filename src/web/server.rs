@@ -7,6 +7,7 @@ use std::sync::Arc;
 use axum::serve::ListenerExt;
 
 use super::app::{AppState, ServerOptions};
+use super::backup_schedule::BackupSchedule;
 use super::sessions::SessionStore;
 use super::state_folder::StateFolder;
 use super::{dispatch, upload};
@@ -14,6 +15,7 @@ use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::Audience;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::tasks::daily_backups::DailyBackups;
 
 /// Any further requests are queued.
 const MAX_CONCURRENT_REQUESTS: usize = 32;
@@ -68,7 +70,14 @@ impl Server {
             .map_err(|cause| cannot_listen(options.listen, &cause))?;
         catalog.enable_wal()?;
         let state_folder = StateFolder::open(catalog.server_folder());
+        let daily_backups = DailyBackups::new(
+            &catalog,
+            options.backup_folder.clone(),
+            options.kept_backups,
+        );
         let app = AppState {
+            daily_backups: (options.kept_backups > 0).then_some(daily_backups),
+            backup_failure: Default::default(),
             started_without_accounts: has_no_accounts,
             scan_root: options.scan_root.as_deref().map(BaseFolder::new),
             upload_root: BaseFolder::new(&catalog.upload_folder()),
@@ -127,7 +136,9 @@ impl Server {
             .enable_all()
             .build()
             .map_err(listen_error)?;
+        let backups = BackupSchedule::start(Arc::clone(&app));
         let result = runtime.block_on(serve(&app, listener, on_shutdown));
+        backups.stop();
 
         app.jobs.wait_for_all();
         drop(runtime);
@@ -163,8 +174,16 @@ async fn serve(
         .await
 }
 
-/// Waits for Ctrl-C or, on Unix, SIGTERM.
+/// Waits for Ctrl-C, for SIGTERM on Unix, or for the closing of the console on Windows.
 async fn stop_signal() {
+    #[cfg(windows)]
+    if let Ok(mut close) = tokio::signal::windows::ctrl_close() {
+        tokio::select! {
+            _ = tokio::signal::ctrl_c() => {}
+            _ = close.recv() => {}
+        }
+        return;
+    }
     #[cfg(unix)]
     {
         use tokio::signal::unix::{SignalKind, signal};

@@ -118,6 +118,23 @@ fn the_profile_says_what_a_hub_would_reject() {
     assert_eq!(rejected(), ["deeds missing-field rights"]);
     workspace.run_ok("edit deeds \"rights=No Known Copyright\"");
     assert_eq!(rejected(), [""; 0]);
+    workspace.run_ok("edit deeds \"rights=No Known Copyright|CC BY 4.0\"");
+    assert!(
+        workspace
+            .check_findings("--profile dpla")
+            .contains(&"deeds repeated-field rights".to_owned())
+    );
+
+    let server = workspace.serve("");
+    let client = server.client();
+    let page = client
+        .get("/check?profile=dpla")
+        .assert_contains("2 standard rights statements");
+    let link = &page.select_attributes("a[href^='/dashboard/findings']", "href")[0];
+    let list = client
+        .follow_redirect(client.get(link))
+        .assert_contains("Deeds");
+    assert!(!list.text().contains("Mill"));
 }
 
 #[test]

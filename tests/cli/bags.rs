@@ -125,6 +125,15 @@ fn a_public_bag_has_no_closed_record_and_no_file_name() {
             .iter()
             .all(|text| !mets.contains(text))
     );
+
+    workspace.write("talk.mp3", "ID3 and some sound");
+    workspace.backdate("talk.mp3");
+    workspace.run_ok("ingest talk.mp3 --of letter");
+    workspace.run_ok("export bagit --public -o second");
+    workspace.run_ok("import second --catalog copy.db");
+    workspace
+        .run("verify --catalog copy.db")
+        .assert_contains("4 files");
 }
 
 #[test]
@@ -168,6 +177,8 @@ fn a_damaged_bag_is_not_imported() {
     workspace.run_ok("export bagit -o bag");
     workspace.write_picture("bag/data/objects/a/0001.png", 9);
     fs::remove_file(workspace.path("bag/data/objects/b/0001.png")).unwrap();
+    workspace.write("bag/data/extra.txt", "");
+    workspace.write("bag/data/Thumbs.db", "");
     let import = || {
         workspace
             .run("import bag --catalog copy.db")
@@ -175,7 +186,9 @@ fn a_damaged_bag_is_not_imported() {
     };
     import()
         .assert_contains("a/0001.png does not match its checksum")
-        .assert_contains("b/0001.png is missing");
+        .assert_contains("b/0001.png is missing")
+        .assert_contains("3 faults")
+        .assert_contains("extra.txt is not in the manifest");
     workspace.write("bag/manifest-sha256.txt", "00  data/../../catalog.db\n");
     import().assert_contains("line 1");
     fs::remove_file(workspace.path("bag/data/mets.xml")).unwrap();
@@ -243,13 +256,16 @@ fn a_cataloguer_makes_a_bag_in_the_browser_and_downloads_it() {
         .follow_redirect(client.submit(&form))
         .assert_contains("Made a bag of 5 records");
     let links = client.get("/tools").select_attributes("#bags li a", "href");
-    let zip = zip::ZipArchive::new(std::io::Cursor::new(
-        client.get(&links[0]).assert_status(200).body,
-    ))
-    .unwrap();
-    assert!(
-        zip.index_for_name("bagit.txt").is_some()
-            && zip.index_for_name("data/objects/0001.png").is_some()
-    );
+    workspace.write("bag.zip", client.get(&links[0]).assert_status(200).body);
+    workspace
+        .run("import bag.zip")
+        .assert_exit_code(1)
+        .assert_contains("unzip it");
+    let mut zip = zip::ZipArchive::new(fs::File::open(workspace.path("bag.zip")).unwrap()).unwrap();
+    zip.extract(workspace.path("")).unwrap();
+    workspace.run_ok(&format!(
+        "import {} --catalog copy.db",
+        links[0].rsplit('/').next().unwrap()
+    ));
     client.get("/tools/bags/%2E%2E").assert_status(404);
 }

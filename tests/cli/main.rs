@@ -55,6 +55,7 @@ mod scans;
 mod searching;
 mod sheet_formats;
 mod source_tree;
+mod starting;
 mod test_pdf;
 mod test_server;
 mod tracing;

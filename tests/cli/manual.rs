@@ -233,7 +233,7 @@ fn the_readme_works_as_printed() {
     let workspace = Workspace::with_sample_files();
     let readme = page("README.md");
     let main_job = blocks(&readme, "sh")[0]
-        .strip_prefix("cargo run --release -- ")
+        .strip_prefix("cargo run -- ")
         .unwrap();
     let suggested = workspace
         .run_ok(main_job)

@@ -182,3 +182,14 @@ fn a_printed_finding_aid_has_the_arrangement_in_order_and_nothing_private_for_th
         .assert_contains("#part-0\">Series 2. Letters");
     workspace.run("report finding-aid").assert_exit_code(2);
 }
+
+#[test]
+fn a_printed_finding_aid_lists_an_intermediate_set_with_its_box() {
+    let rows = Workspace::with_sample().run_json("report finding-aid --in 99/1/15");
+    assert_eq!(
+        rows.iter()
+            .filter(|row| row["number"] == "plan-1" && row["box"] == "9")
+            .count(),
+        1
+    );
+}

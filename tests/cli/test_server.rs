@@ -39,8 +39,24 @@ pub struct HtmlForm {
 impl Workspace {
     pub fn serve(&self, flags: &str) -> TestServer {
         let mut command = self.command();
+        let backups = if flags.contains("backup") {
+            ""
+        } else {
+            "--keep-backups 0"
+        };
+        // A test can put a program of its own here, in place of the browser.
         command
-            .args(split_args(&format!("serve --listen 127.0.0.1:0 {flags}")))
+            .env(
+                "PATH",
+                format!(
+                    "{}:{}",
+                    self.path("bin").display(),
+                    std::env::var("PATH").unwrap()
+                ),
+            )
+            .args(split_args(&format!(
+                "serve --listen 127.0.0.1:0 {backups} {flags}"
+            )))
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
         let mut child = command.spawn().unwrap();

@@ -15,6 +15,7 @@ mod former_ids;
 mod hierarchy;
 mod mapped_draft;
 pub mod mapping;
+pub mod pending_rows;
 pub mod place;
 mod prescan;
 mod reader;

@@ -1,5 +1,9 @@
 //! Maps Core 4's sets and their `type` attributes to catalog fields.
 
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
 use crate::model::field::Field;
 use crate::model::record::Kind;
 
@@ -179,7 +183,13 @@ impl VraSet {
 
     /// Returns the set that holds a field. An exact match wins over a match on the field's group.
     pub fn for_field(field: &Field) -> Option<&'static Self> {
-        let set_with = |name: &str| VRA_SETS.iter().find(|set| set.fields.contains(&name));
+        static BY_FIELD: LazyLock<HashMap<&str, &VraSet>> = LazyLock::new(|| {
+            VRA_SETS
+                .iter()
+                .flat_map(|set| set.fields.iter().map(move |field| (*field, set)))
+                .collect()
+        });
+        let set_with = |name: &str| BY_FIELD.get(name).copied();
         set_with(field.name()).or_else(|| set_with(field.element()))
     }
 

@@ -109,14 +109,21 @@ fn build_sets(entry: &Entry, mut relations: Vec<XmlElement>) -> (Vec<XmlElement>
     let record = &entry.record;
     let mut sets = Vec::new();
     let mut intact_fields = Vec::new();
+    let set_name = |field: &Field| VraSet::for_field(field).map_or("", |set| set.name);
+    // Other programs would not know to hide staff-only values, so those go only in cells.
+    let public = entry
+        .shown_values
+        .iter()
+        .filter(|shown| shown.value.is_public());
+    let public: Vec<(&str, &ShownValue)> = public
+        .map(|shown| (set_name(&shown.value.field), shown))
+        .collect();
     for set in &VRA_SETS {
-        let is_in_set =
-            |field: &Field| VraSet::for_field(field).is_some_and(|other| other.name == set.name);
-        // Other programs would not know to hide staff-only values, so those go only in cells.
-        let public_values: Vec<&ShownValue> = entry
-            .shown_values
+        let is_in_set = |field: &Field| set_name(field) == set.name;
+        let public_values: Vec<&ShownValue> = public
             .iter()
-            .filter(|shown| is_in_set(&shown.value.field) && shown.value.is_public())
+            .filter(|(name, _)| *name == set.name)
+            .map(|(_, shown)| *shown)
             .collect();
         let extra = match (set.name, record.file_content()) {
             ("relation", _) => std::mem::take(&mut relations),

@@ -60,15 +60,15 @@ pub fn serialize_document(root: &XmlElement) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Serializes an element without an XML declaration.
-pub fn serialize_fragment(element: &XmlElement) -> String {
+/// Serializes an element on a new line, indented for its depth in a document.
+pub fn serialize_fragment(element: &XmlElement, depth: usize) -> String {
     let mut unused = std::io::sink();
     let mut writer = XmlWriter {
         out: &mut unused,
         open_names: Vec::new(),
         buffer: String::new(),
     };
-    writer.push_element(element, Some(0));
+    writer.push_element(element, Some(depth));
     writer.buffer
 }
 
@@ -105,6 +105,12 @@ impl<'a> XmlWriter<'a> {
     pub fn write(&mut self, element: &XmlElement) -> Result<()> {
         self.push_element(element, Some(self.open_names.len()));
         self.flush()
+    }
+
+    /// Writes what [`serialize_fragment`] has made.
+    pub fn write_fragment(&mut self, fragment: &str) -> Result<()> {
+        self.flush()?;
+        Ok(self.out.write_all(fragment.as_bytes())?)
     }
 
     /// Writes the end tag of the innermost open element.
@@ -166,6 +172,12 @@ impl<'a> XmlWriter<'a> {
     }
 
     fn push_escaped(&mut self, text: &str, is_attribute: bool) {
+        // U+FFFE and U+FFFF start with the byte 0xEF.
+        let may_change = |byte: u8| byte < b' ' || matches!(byte, b'&' | b'<' | b'>' | b'"' | 0xef);
+        if !text.bytes().any(may_change) {
+            self.buffer.push_str(text);
+            return;
+        }
         for c in text.chars().filter(|c| is_xml_char(*c)) {
             match c {
                 '&' => self.buffer.push_str("&amp;"),

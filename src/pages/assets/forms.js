@@ -43,14 +43,18 @@ onClick("[data-more]", (button) => addLine(/** @type {Element} */ (button.closes
  * @param {(text: string) => boolean} isReplaced
  */
 function fillField(field, text, isReplaced) {
-  const group = document
-    .querySelector(`[name=field] [value="${field}"], [name=field][value="${field}"]`)
-    ?.closest("fieldset");
+  const owner = document.querySelector(`[name=field] [value="${field}"], [name=field][value="${field}"]`);
+  // The form that changes many records has one field and one text.
+  const group = owner?.closest("fieldset") ?? owner?.closest("form");
   if (!group) return;
-  const lines = [...group.querySelectorAll(".line")];
+  const lines = group instanceof HTMLFormElement ? [] : [...group.querySelectorAll(".line")];
   const texts = lines.map((line) => line.querySelector("textarea")?.value ?? "");
-  const line = lines[texts.findIndex(isReplaced)] ?? lines[texts.indexOf("")] ?? addLine(group);
-  const [fieldInput, textInput] = /** @type {NodeListOf<HTMLInputElement>} */ (line.querySelectorAll("[name]"));
+  const line = lines.length
+    ? (lines[texts.findIndex(isReplaced)] ?? lines[texts.indexOf("")] ?? addLine(group))
+    : group;
+  const [fieldInput, textInput] = /** @type {NodeListOf<HTMLInputElement>} */ (
+    line.querySelectorAll("[name=field], [name=text]")
+  );
   fieldInput.value = field;
   textInput.value = text;
   textInput.dispatchEvent(new Event("input", { bubbles: true }));

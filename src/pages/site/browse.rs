@@ -4,36 +4,18 @@ use maud::{Markup, html};
 
 use super::components::custody_notice;
 use super::components::{self, breadcrumbs, pager, staff_only_badge};
+use super::first_run::empty_catalog;
 use super::layout::{HtmlPage, Site};
 use super::selection::selection_bar;
 use super::{exhibits, search};
 use crate::model::account::Role;
+
 use crate::model::record::Kind;
 use crate::model::text::{format_count, format_number};
 use crate::views::cards::join_with_dots;
 use crate::views::types::{
     Card, CollectionNode, ContainerView, ContentsList, ContentsView, FieldHeading, HomeView, Paged,
 };
-
-/// The URL, title and description of each suggestion on the home page of an empty catalog.
-const FIRST_STEPS: [(&str, &str, &str); 3] = [
-    (
-        "/import",
-        "Import a spreadsheet",
-        "Start here if you have a list already, with whatever headings it has, or an EAD finding \
-         aid. You see what will happen before anything is stored.",
-    ),
-    (
-        "/scans",
-        "Record scans",
-        "Drop image files. Each is measured and gets a record, which you can describe later.",
-    ),
-    (
-        "/new",
-        "Add a record",
-        "Describe one building, letter or photograph, and say which box it is in.",
-    ),
-];
 
 pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
     let mut counts = Vec::new();
@@ -69,30 +51,6 @@ pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
         }
     };
     HtmlPage::new(site.name(), "", body)
-}
-
-fn empty_catalog(site: &Site) -> Markup {
-    html! {
-        @if site.has_role(Role::Contributor) {
-            header.hero {
-                h1 { "This catalog is empty" }
-                p.byline { "Take any of these as the first step. Every change can be undone." }
-            }
-            ul.steps {
-                @for (url, title, description) in FIRST_STEPS {
-                    li {
-                        h2 { a href=(url) { (title) } }
-                        p { (description) }
-                    }
-                }
-            }
-        } @else {
-            header.hero {
-                h1 { (site.name()) }
-                p.byline { "There is nothing to show yet." }
-            }
-        }
-    }
 }
 
 pub fn arrangement_page(site: &Site, collections: &[CollectionNode]) -> HtmlPage {

@@ -4,6 +4,7 @@ pub mod assets;
 pub mod browse;
 pub mod components;
 pub mod exhibits;
+mod first_run;
 mod layout;
 pub mod names;
 pub mod page_text;

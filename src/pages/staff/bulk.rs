@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::rights_choice::rights_choice;
 use crate::model::bulk_action::{BulkAction, BulkInputs};
 use crate::model::field::Field;
 use crate::model::text::format_count;
@@ -65,6 +66,7 @@ fn action_inputs(view: &BulkFormView) -> Markup {
                 }
                 textarea name="text" rows="3" { (text) }
             }
+            @if view.action == BulkAction::Set { (rights_choice()) }
         },
         BulkAction::Replace => html! {
             (field_select(&inputs.field, None))

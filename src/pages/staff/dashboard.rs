@@ -25,6 +25,14 @@ const FILE_STATUSES: [(&str, &str); 4] = [
     ("awaited", "awaited"),
 ];
 
+pub struct BackupStatus {
+    pub latest: Option<jiff::civil::Date>,
+    pub kept_count: usize,
+    pub folder: String,
+    /// Why the last attempt failed, if it did.
+    pub failure: Option<String>,
+}
+
 /// If `summary` is `None`, the page fetches it after loading.
 pub fn dashboard_page(
     site: &Site,
@@ -33,6 +41,7 @@ pub fn dashboard_page(
     files: &FileStatusCounts,
     mut loans: Vec<LoanRow>,
     recent_batches: Markup,
+    backups: Option<&BackupStatus>,
 ) -> HtmlPage {
     let loan_count = loans.len() as u64;
     loans.retain(|loan| loan.overdue);
@@ -48,6 +57,7 @@ pub fn dashboard_page(
             }
             div.side {
                 (files_section(site, files))
+                (backup_section(site, backups))
                 section {
                     h2 { "Loans and activity" }
                     p { a href="/loans" { (format_count(loan_count, "loan")) } " · " a href="/tools#activity" { "Report for a period" } }
@@ -119,6 +129,31 @@ fn files_section(site: &Site, files: &FileStatusCounts) -> Markup {
     }
 }
 
+/// `status` is `None` if the server makes no backups.
+fn backup_section(site: &Site, status: Option<&BackupStatus>) -> Markup {
+    html! {
+        section #backups {
+            h2 { "Backups" }
+            @if let Some(status) = status {
+                @if let Some(failure) = &status.failure {
+                    p.notice.error role="alert" { "Today’s backup failed: " (failure) }
+                }
+                @match status.latest {
+                    Some(day) => p { "The latest is of " b { (day) } "." },
+                    None => p { "There is none yet." },
+                }
+                p.quiet {
+                    "One is made each day, and " (status.kept_count) " are kept, in " code { (status.folder) } ". "
+                    "Your scans are not in them."
+                }
+            } @else {
+                p { "This server makes no daily backups." }
+            }
+            @if site.has_role(Role::Admin) { p { a href="/tools/backup" { "Download a backup now" } } }
+        }
+    }
+}
+
 fn status_search_url(status: &str) -> String {
     let search = SearchParams {
         query: format!("status:{status}"),
@@ -140,7 +175,7 @@ pub fn summary_sections(summary: &DashboardSummary) -> Markup {
             } @else if faults.is_empty() {
                 p { "None, apart from empty fields." }
             }
-            @for group in faults { (finding_group(group)) }
+            @for group in faults { (finding_group(group, "")) }
         }
         section {
             h2 { "Digitization by series" }
@@ -154,11 +189,31 @@ pub fn summary_sections(summary: &DashboardSummary) -> Markup {
             section {
                 details {
                     summary { "Empty fields that the profile asks for" }
-                    @for group in missing_fields { (finding_group(group)) }
+                    @for group in missing_fields { (finding_group(group, "")) }
                 }
             }
         }
     }
+}
+
+/// `profile` is empty for the catalog's own.
+pub fn check_page(profile: &str, summary: &DashboardSummary) -> HtmlPage {
+    let title = format!(
+        "Findings under {}",
+        if profile.is_empty() {
+            "the catalog’s profile"
+        } else {
+            profile
+        }
+    );
+    let mut groups: Vec<&FindingGroup> = summary.finding_groups.iter().collect();
+    groups.sort_by_key(|group| group.first_finding().severity);
+    let body = html! {
+        header.heading { h1 { (title) } }
+        @if groups.is_empty() { p { "Every record meets the profile." } }
+        section { @for group in groups { (finding_group(group, profile)) } }
+    };
+    HtmlPage::new(&title, "tools", body)
 }
 
 /// Names a group of findings, on the page and in the link to its records.
@@ -210,11 +265,13 @@ fn progress_row(row: &ProgressRow) -> Markup {
     }
 }
 
-fn finding_group(group: &FindingGroup) -> Markup {
+/// `profile` is empty for the catalog's own.
+fn finding_group(group: &FindingGroup, profile: &str) -> Markup {
     let first = group.first_finding();
     let label = group_label(group);
     let query = form_urlencoded::Serializer::new(String::new())
         .append_pair("group", &label)
+        .extend_pairs(Some(("profile", profile)).filter(|_| !profile.is_empty()))
         .finish();
     let omitted_count = group.count - group.examples.len() as u64;
     html! {

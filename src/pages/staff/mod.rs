@@ -24,6 +24,7 @@ pub mod container_form;
 pub mod lists;
 pub mod queue;
 pub mod reproductions;
+mod rights_choice;
 pub mod scan_review;
 pub mod table;
 pub mod tools;

@@ -51,6 +51,9 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             @if kind == Kind::Collection {
                 (add_button("Add a Work", Kind::Work, "parent", id))
                 (add_button("Add a part", Kind::Collection, "parent", id))
+                @if site.has_role(Role::Cataloguer) {
+                    a.button href={ "/tools?in=" (form_urlencoded::byte_serialize(id.as_bytes()).collect::<String>()) "#bags" } { "Make a bag" }
+                }
                 @if view.card.is_public { a.button href={ (record_url) "/finding-aid" } data-print { "Print a finding aid" } }
             } @else if kind != Kind::Image {
                 (add_button("Add a physical Image", Kind::Image, "of", id))

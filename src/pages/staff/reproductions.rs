@@ -13,6 +13,7 @@ pub struct ReproductionChoice<'a> {
     pub scan: &'a Record,
     /// Counted from 0 within the scan's file.
     pub page: u32,
+    pub page_number: u32,
     pub is_public: bool,
     pub description: &'a EmbeddedDescription,
 }
@@ -57,7 +58,8 @@ fn choice_row(site: &Site, choice: &ReproductionChoice, number: u32) -> Markup {
     let size = choice
         .scan
         .file_content()
-        .and_then(|content| content.facts.page_size(choice.page)?.describe());
+        .and_then(|content| content.facts.page_size(choice.page));
+    let size = size.map(|size| choice.scan.display.shown_size(size.full_pixels()));
     let creators = description.creators.join("; ");
     let lines = [
         ("Title", &description.title),
@@ -71,7 +73,8 @@ fn choice_row(site: &Site, choice: &ReproductionChoice, number: u32) -> Markup {
             td { input type="checkbox" name="page" value=(choice.name) checked[choice.is_public] aria-label={ "Copy page " (number) }; }
             td {
                 img src=(site.file_url(&PreviewSize::Thumbnail.path(choice.scan.uuid, choice.page))) alt="" width="120" loading="lazy";
-                div.quiet { (size.unwrap_or_default()) }
+                div { a href=(site.record_url(choice.scan.uuid)) { (choice.scan.display_name()) } ", page " (choice.page_number) }
+                @if let Some((width, height)) = size { div.quiet { (width) " × " (height) " pixels" } }
                 @if !choice.is_public { span.tag { "Staff only" } }
             }
             td {

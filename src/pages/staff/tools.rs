@@ -11,6 +11,8 @@ pub struct ToolsView<'a> {
     pub formats: Vec<(&'static str, &'static str)>,
     pub profiles: Vec<String>,
     pub query: &'a str,
+    /// The id of the collection whose page the user came from, if any.
+    pub collection: &'a str,
     pub site_folder: String,
     pub is_published: bool,
     pub has_scan_root: bool,
@@ -25,6 +27,7 @@ pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
             div.stack {
                 section { (export_form(view)) }
                 @if site.has_role(Role::Cataloguer) { section #bags { (bag_form(site, view)) } }
+                section #check { (check_form(view)) }
                 section #activity { (activity_form()) }
             }
             div.stack {
@@ -95,6 +98,17 @@ fn export_form(view: &ToolsView) -> Markup {
     }
 }
 
+fn check_form(view: &ToolsView) -> Markup {
+    html! {
+        h2 { "Check the records" }
+        p { "Lists what a profile asks for and the records lack. With dpla, what is marked as required is what a hub would reject." }
+        form.tools action="/check" {
+            label { "Profile" select name="profile" { @for name in &view.profiles { option { (name) } } } }
+            button { "Check" }
+        }
+    }
+}
+
 fn bag_form(site: &Site, view: &ToolsView) -> Markup {
     html! {
         h2 { "Bag for a preservation system" }
@@ -102,7 +116,7 @@ fn bag_form(site: &Site, view: &ToolsView) -> Markup {
         form method="post" action="/tools/bags" {
             (site.csrf_input())
             label { "Only the records that this search finds" input name="q" value=(view.query); }
-            label { "Only this collection" input name="in" data-suggest="collection" autocomplete="off"; }
+            label { "Only this collection" input name="in" value=(view.collection) data-suggest="collection" autocomplete="off"; }
             label.tick { input type="checkbox" name="public"; span { "Only what is public" } }
             button { "Make a bag" }
         }

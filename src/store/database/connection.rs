@@ -39,8 +39,13 @@ pub struct Db(pub Connection);
 impl Db {
     /// Opens an existing file. On read-only media, SQLite falls back to read-only mode.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_waiting(path, BUSY_TIMEOUT)
+    }
+
+    /// `busy_timeout` is how long to wait for another program's lock.
+    pub fn open_waiting(path: &Path, busy_timeout: Duration) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let result = Self::configure(Connection::open_with_flags(path, flags)?);
+        let result = Self::configure(Connection::open_with_flags(path, flags)?, busy_timeout);
         // A copy made while a server was running is in WAL mode. SQLite must create a log to read
         // it, unless the file is declared immutable.
         if let Err(Error::Failed(problem)) = &result
@@ -50,7 +55,7 @@ impl Db {
             let encoded = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
             let uri = format!("file:{encoded}?immutable=1");
             let connection = Connection::open_with_flags(uri, flags | OpenFlags::SQLITE_OPEN_URI)?;
-            return Self::configure(connection);
+            return Self::configure(connection, busy_timeout);
         }
         result
     }
@@ -64,9 +69,9 @@ impl Db {
         Ok(Self(connection))
     }
 
-    fn configure(mut connection: Connection) -> Result<Self> {
+    fn configure(mut connection: Connection, busy_timeout: Duration) -> Result<Self> {
         connection.progress_handler(PROGRESS_HANDLER_STEPS, Some(interrupt::is_requested))?;
-        connection.busy_timeout(BUSY_TIMEOUT)?;
+        connection.busy_timeout(busy_timeout)?;
         // Otherwise SQLite recompiles a statement whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
@@ -87,6 +92,21 @@ impl Db {
             self.0.busy_timeout(BUSY_TIMEOUT)?;
         }
         Ok(())
+    }
+
+    /// Returns 0 if the catalog has never been changed.
+    pub fn latest_batch(&self) -> Result<i64> {
+        Ok(self
+            .query_value("SELECT coalesce(max(key), 0) FROM batch", [])?
+            .unwrap_or(0))
+    }
+
+    /// Runs a query that is long enough for the progress handler to be asked whether to stop.
+    pub fn check_is_not_interrupted(&self) -> Result<()> {
+        let sql = "WITH RECURSIVE step (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM step WHERE n < ? / 10)
+               SELECT count(*) FROM step";
+        self.query_value::<i64>(sql, [PROGRESS_HANDLER_STEPS])
+            .map(drop)
     }
 
     /// Whether the catalog still has the first schema, in which it is read until its first write.

@@ -8,7 +8,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::reader::{Reader, dangling_link_error};
 use crate::error::Result;
-use crate::model::record::RecordKey;
+use crate::model::record::{Audience, Record, RecordKey};
+use crate::store::tables::records;
 
 /// What decides a record's place in a list.
 #[derive(Clone, Copy)]
@@ -40,6 +41,15 @@ impl Reader<'_> {
             });
         }
         Ok(orders)
+    }
+
+    /// Returns a record's links, containers and position, which is much quicker than loading it. Only
+    /// staff may ask.
+    pub fn record_without_values(&self, key: RecordKey) -> Result<Record> {
+        match records::load_without_values(self.db, key)? {
+            Some(record) if self.audience == Audience::Staff => Ok(record),
+            _ => Err(dangling_link_error()),
+        }
     }
 
     pub fn in_list_order(&self, keys: &[RecordKey]) -> Result<Vec<RecordKey>> {

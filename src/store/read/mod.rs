@@ -16,6 +16,7 @@ pub mod list_order;
 pub mod locations;
 pub mod page_queries;
 pub mod page_texts;
+mod parallel;
 pub mod reader;
 pub mod stats;
 pub mod terms;

@@ -253,9 +253,6 @@ impl Reader<'_> {
     /// Returns the number of the latest batch or part of a batch, or 0 if the catalog has never
     /// been changed.
     pub fn latest_batch(&self) -> Result<i64> {
-        Ok(self
-            .db
-            .query_value("SELECT coalesce(max(key), 0) FROM batch", [])?
-            .unwrap_or(0))
+        self.db.latest_batch()
     }
 }

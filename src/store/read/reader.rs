@@ -56,7 +56,7 @@ pub struct Reader<'a> {
 
 /// A reader whose audience is the public. The site, IIIF and OAI-PMH take this type, so that they
 /// cannot be given a staff reader by mistake.
-pub struct PublicReader<'a>(Reader<'a>);
+pub struct PublicReader<'a>(pub(super) Reader<'a>);
 
 impl<'a> PublicReader<'a> {
     pub(in crate::store) fn begin(db: &'a Db) -> Result<Self> {
@@ -89,7 +89,12 @@ impl Drop for Reader<'_> {
 impl<'a> Reader<'a> {
     pub(in crate::store) fn begin(db: &'a Db, audience: Audience, begin_sql: &str) -> Result<Self> {
         db.0.execute_batch(begin_sql)?;
-        Ok(Self {
+        Ok(Self::in_transaction(db, audience))
+    }
+
+    /// Takes over a transaction that has begun.
+    pub(super) fn in_transaction(db: &'a Db, audience: Audience) -> Self {
+        Self {
             db,
             audience,
             today: OnceCell::new(),
@@ -108,7 +113,13 @@ impl<'a> Reader<'a> {
             housed_images: Cache::new(256),
             page_numbers: Cache::new(256),
             branches: Cache::new(4096),
-        })
+        }
+    }
+
+    /// Fixes the date, so that readers which share a job agree on which embargoes have ended.
+    pub(super) fn on_day(self, today: &str) -> Self {
+        self.today.get_or_init(|| today.to_owned());
+        self
     }
 
     /// Returns the local date. It is computed on first use, because looking up the time zone takes

@@ -38,6 +38,14 @@ static LOAD_SCHEMA_1_SQL: LazyLock<String> =
     LazyLock::new(|| load_sql(&["NULL"; 14].join(", "), ""));
 
 pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
+    let Some(mut record) = load_without_values(db, key)? else {
+        return Ok(None);
+    };
+    record.values = load_values(db, key)?;
+    Ok(Some(record))
+}
+
+pub fn load_without_values(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     let sql = if db.is_schema_1()? {
         &LOAD_SCHEMA_1_SQL
     } else {
@@ -72,7 +80,6 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     let Some((mut record, has_links, has_containers)) = loaded else {
         return Ok(None);
     };
-    record.values = load_values(db, key)?;
     if has_links {
         let sql = "SELECT type, target FROM link WHERE record = ?";
         record.links = db.query_rows(sql, [key], |row| {

@@ -18,6 +18,7 @@ use crate::model::settings::Settings;
 use crate::model::term::DistinctHeadings;
 use crate::model::term::Term;
 use crate::model::text::{format_list, quoted};
+use crate::store::database::connection::Json;
 use crate::store::read::history::AFTER_LATEST_BATCH;
 use crate::store::tables::containers;
 
@@ -91,10 +92,12 @@ impl Batch<'_> {
         self.restore_if_still_used(&changed)?;
 
         let mut conflicts = Vec::new();
-        for &key in &changed.records {
-            if let Some(conflict) = self.check_links(RecordKey(key))? {
-                conflicts.push(conflict);
-            }
+        let keys: Vec<RecordKey> = changed.records.iter().copied().map(RecordKey).collect();
+        for key in self.existing_keys(&keys)? {
+            conflicts.extend(self.check_links(key)?);
+        }
+        for key in self.deleted_but_referred_to(&changed.records)? {
+            conflicts.extend(self.check_links_to_deleted(key)?);
         }
         Ok(conflicts)
     }
@@ -245,24 +248,44 @@ impl Batch<'_> {
                 self.mark_changed_again::<Container>(key);
             }
         }
-        for &key in changed.records.iter().rev() {
-            if Record::load(self, key)?.is_none()
-                && !self.dependants(RecordKey(key), 1)?.is_empty()
-                && let Some(record) = journal::state_before::<Record>(self.db, self.number, key)?
+        // A collection that is restored needs the collection above it in turn.
+        let mut pending = self.deleted_but_referred_to(&changed.records)?;
+        while let Some(key) = pending.pop() {
+            if self.get_record(key)?.is_none()
+                && !self.dependants(key, 1)?.is_empty()
+                && let Some(record) = journal::state_before::<Record>(self.db, self.number, key.0)?
                 && record.kind == Kind::Collection
                 && record.is_auto_created()
             {
-                self.restore_entity::<Record>(self.number, key)?;
-                self.mark_changed_again::<Record>(key);
+                self.restore_entity::<Record>(self.number, key.0)?;
+                self.mark_changed_again::<Record>(key.0);
+                pending.extend(
+                    record
+                        .parent
+                        .filter(|parent| changed.records.binary_search(&parent.0).is_ok()),
+                );
             }
         }
         Ok(())
     }
 
+    /// Returns those of the records that no longer exist, although something refers to them.
+    fn deleted_but_referred_to(&self, keys: &[i64]) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT value FROM json_each(?)
+               WHERE NOT EXISTS (SELECT 1 FROM record WHERE key = value) AND (
+                   EXISTS (SELECT 1 FROM record WHERE of_key = value)
+                   OR EXISTS (SELECT 1 FROM record WHERE made_from = value)
+                   OR EXISTS (SELECT 1 FROM record WHERE parent = value)
+                   OR EXISTS (SELECT 1 FROM link WHERE target = value)
+                   OR EXISTS (SELECT 1 FROM container WHERE scope = value)
+               )";
+        self.db.query_column(sql, [Json(keys)])
+    }
+
     /// Returns a conflict if the undo would break a link from or to the record.
     fn check_links(&self, key: RecordKey) -> Result<Option<String>> {
         let Some(record) = self.get_record(key)? else {
-            return self.check_links_to_deleted(key);
+            return Ok(None);
         };
         let id = quoted(record.display_name());
         let parents = [record.made_from, record.parent].into_iter().flatten();

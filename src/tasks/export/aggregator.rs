@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
 use crate::error::Result;
-use crate::formats::xml::{XmlElement, XmlWriter};
+use crate::formats::xml::XmlElement;
 use crate::formats::{dc, profile};
 use crate::model::crosswalk::CrosswalkRow;
 use crate::model::record::RecordKey;
@@ -23,17 +23,14 @@ pub fn write(
     selection: &Selection,
     out: &mut Output,
 ) -> Result<ExportSummary> {
-    let mut count = 0;
-    let mut writer = XmlWriter::new(out, "");
-    writer.open(&XmlElement::new("records"))?;
+    let mut keys = Vec::new();
     for key in context.reader.select_in_export_order(selection)? {
         if context.reader.has_public_scan(key)? {
-            writer.write(&record_element(context, key)?)?;
-            count += 1;
+            keys.push(key);
         }
     }
-    writer.close()?;
-    let mut summary = ExportSummary::without_warnings(count);
+    context.write_xml_records(&XmlElement::new("records"), &keys, out, record_element)?;
+    let mut summary = ExportSummary::without_warnings(keys.len());
     summary
         .warnings
         .extend(context.missing_address_warning("the records have no page or thumbnail"));

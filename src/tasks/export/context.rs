@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use uuid::Uuid;
 
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::formats::xml::{XmlElement, XmlWriter, serialize_fragment};
 use crate::model::digital_object::DigitalObject;
 use crate::model::entry::Entry;
 
@@ -49,6 +50,57 @@ impl<'a> ExportContext<'a> {
             dtd: false,
             search_results: None,
         }
+    }
+
+    /// Calls `work` for each record, on any thread, and then `consume` with each result, in order.
+    pub(super) fn map_records<T: Send>(
+        &self,
+        keys: &[RecordKey],
+        work: impl Fn(&ExportContext, RecordKey) -> Result<T> + Sync,
+        consume: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        let Self {
+            reader,
+            active_profile,
+            paths,
+            profile_columns,
+            base_url,
+            dtd,
+            search_results,
+        } = *self;
+        let work = |reader: &Reader, key: &RecordKey| {
+            work(
+                &ExportContext {
+                    reader,
+                    active_profile,
+                    paths,
+                    profile_columns,
+                    base_url,
+                    dtd,
+                    search_results,
+                },
+                *key,
+            )
+        };
+        reader.map_in_parallel(keys, work, consume)
+    }
+
+    /// Writes `root` with one element for each record.
+    pub(super) fn write_xml_records(
+        &self,
+        root: &XmlElement,
+        keys: &[RecordKey],
+        out: &mut Output,
+        build: impl Fn(&ExportContext, RecordKey) -> Result<XmlElement> + Sync,
+    ) -> Result<()> {
+        let mut writer = XmlWriter::new(out, "");
+        writer.open(root)?;
+        self.map_records(
+            keys,
+            |context, key| Ok(serialize_fragment(&build(context, key)?, 1)),
+            |fragment| writer.write_fragment(&fragment),
+        )?;
+        writer.close()
     }
 
     /// Returns a warning if the catalog has no web address. `consequence` says what that means here.

@@ -4,7 +4,7 @@ use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
 use crate::error::Result;
 use crate::formats::dc;
-use crate::formats::xml::{XmlElement, XmlWriter};
+use crate::formats::xml::XmlElement;
 use crate::model::record::RecordKey;
 use crate::model::template::Placeholder;
 use crate::store::Selection;
@@ -52,14 +52,11 @@ pub fn oai_record(context: &ExportContext, key: RecordKey) -> Result<XmlElement>
 fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
     let crosswalk = &context.active_profile.profile.dc;
     let is_qualified = dc::is_qualified(crosswalk);
-    let mut writer = XmlWriter::new(out, "");
-    writer.open(&XmlElement::new("records"))?;
-    for &key in keys {
+    context.write_xml_records(&XmlElement::new("records"), keys, out, |context, key| {
         let record_context = context.active_profile.record_context(context.reader, key)?;
-        writer.write(&dc::to_xml(
+        Ok(dc::to_xml(
             &apply_crosswalk(&record_context, crosswalk)?,
             is_qualified,
-        ))?;
-    }
-    writer.close()
+        ))
+    })
 }

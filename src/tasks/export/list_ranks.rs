@@ -19,10 +19,11 @@ pub fn list_ranks(reader: &Reader, keys: &[RecordKey]) -> Result<HashMap<RecordK
     let mut last_in_collection = HashMap::default();
     let mut positions = Vec::new();
     let mut is_in_order = true;
-    for &key in keys {
-        let record = reader.record(key)?;
+    let order_of =
+        |reader: &Reader, key: &RecordKey| Ok((*key, reader.record_without_values(*key)?));
+    reader.map_in_parallel(keys, order_of, |(key, record)| {
         if !record.has_list_order() {
-            continue;
+            return Ok(());
         }
         let position = (record.list_position.unwrap_or(key.0), key);
         positions.push(position);
@@ -34,7 +35,8 @@ pub fn list_ranks(reader: &Reader, keys: &[RecordKey]) -> Result<HashMap<RecordK
         {
             is_in_order &= last_in_collection.insert(parent, position) < Some(position);
         }
-    }
+        Ok(())
+    })?;
     if is_in_order {
         return Ok(HashMap::default());
     }

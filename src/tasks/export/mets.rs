@@ -44,17 +44,20 @@ pub fn write_records(
     exporter
         .writer
         .write(&mets::header(&current_timestamp(), repository))?;
-    let warnings = vra::for_each_element(context, keys, |entry, element| {
-        let vra = formats::vra::root_element().with_children([element]);
-        for section in mets::descriptive_sections(
-            entry.record.uuid,
-            vra,
-            mods::record_element(context, entry.key)?,
-        ) {
-            exporter.writer.write(&section)?;
-        }
-        Ok(())
-    })?;
+    let warnings = vra::write_elements(
+        context,
+        keys,
+        &mut exporter.writer,
+        |context, entry, element| {
+            let vra = formats::vra::root_element().with_children([element]);
+            Ok(mets::descriptive_sections(
+                entry.record.uuid,
+                vra,
+                mods::record_element(context, entry.key)?,
+            )
+            .into())
+        },
+    )?;
     exporter.write_administrative_sections(checked_at)?;
     exporter.write_file_section()?;
     exporter.write_structural_map()?;

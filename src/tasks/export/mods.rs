@@ -3,7 +3,7 @@
 use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::Result;
 use crate::formats::mods;
-use crate::formats::xml::{XmlElement, XmlWriter};
+use crate::formats::xml::XmlElement;
 use crate::model::record::RecordKey;
 use crate::store::Selection;
 
@@ -13,12 +13,7 @@ pub fn write(
     out: &mut Output,
 ) -> Result<ExportSummary> {
     let keys = context.reader.select_in_export_order(selection)?;
-    let mut writer = XmlWriter::new(out, "");
-    writer.open(&mods::collection_element())?;
-    for &key in &keys {
-        writer.write(&record_element(context, key)?)?;
-    }
-    writer.close()?;
+    context.write_xml_records(&mods::collection_element(), &keys, out, record_element)?;
     Ok(ExportSummary::without_warnings(keys.len()))
 }
 

@@ -49,7 +49,7 @@ pub struct RecordDownload {
     /// Whether the file is made from the record's pages.
     pub needs_pages: bool,
     is_offered_for: fn(&Record) -> bool,
-    write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
+    pub write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
 }
 
 /// How OAI-PMH offers a format.

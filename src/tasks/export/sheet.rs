@@ -1,16 +1,12 @@
 //! Writes a sheet, as CSV or as a workbook, with the native columns or the profile's.
 
-use std::collections::BTreeMap;
-
-use foldhash::HashSet;
-
 use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
 use super::transcriptions::{MAX_BYTES_IN_TEXT, MAX_BYTES_IN_WORKBOOK, add_transcriptions};
 use crate::error::Problem;
 use crate::error::Result;
-use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{export_columns, inherited_cells, record_cells};
+use crate::formats::sheet::pending_rows::PendingRows;
 use crate::formats::sheet::writer::{CsvWriter, SheetWriter, XlsxWriter};
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
 use crate::model::record::RecordKey;
@@ -76,15 +72,10 @@ fn write_native_rows(
 ) -> Result<Vec<Problem>> {
     let audience = context.reader.audience();
     let ranks = list_ranks(context.reader, keys)?;
-    let mut warnings = BTreeMap::new();
-    let mut cells_of = |key: RecordKey| -> Result<Vec<(Column, String)>> {
+    let cells_of = |context: &ExportContext, key: RecordKey| {
         let mut entry = context.reader.entry(key)?;
         entry.list_order = ranks.get(&key).copied();
-        if let Some(warning) =
-            add_transcriptions(context.reader, &mut entry, max_transcription_bytes)?
-        {
-            warnings.insert(key, warning);
-        }
+        let warning = add_transcriptions(context.reader, &mut entry, max_transcription_bytes)?;
         let mut cells = record_cells(
             &entry,
             context.paths.path_for_record(&entry.record)?,
@@ -93,25 +84,17 @@ fn write_native_rows(
         if context.search_results.is_some() {
             cells.extend(inherited_cells(&entry));
         }
-        Ok(cells)
+        Ok((cells, warning))
     };
-    // The headings come first, so the records are read once to learn which are needed.
-    let mut used = HashSet::default();
-    for &key in keys {
-        used.extend(cells_of(key)?.into_iter().map(|(column, _)| column));
-    }
-    let columns = export_columns(used, audience);
-    let headings: Vec<String> = columns.iter().map(Column::name).collect();
-    rows.write_row(&headings.iter().map(String::as_str).collect::<Vec<_>>())?;
-    for &key in keys {
-        let cells = cells_of(key)?;
-        let text = |column: &Column| match cells.iter().find(|(name, _)| name == column) {
-            Some((_, text)) => text.as_str(),
-            None => "",
-        };
-        rows.write_row(&columns.iter().map(text).collect::<Vec<_>>())?;
-    }
-    Ok(warnings.into_values().collect())
+    let mut warnings = Vec::new();
+    let mut pending_rows = PendingRows::new()?;
+    context.map_records(keys, cells_of, |(cells, warning)| {
+        warnings.extend(warning);
+        pending_rows.push(cells)
+    })?;
+    let columns = export_columns(pending_rows.used_columns(), audience);
+    pending_rows.write(&columns, rows)?;
+    Ok(warnings)
 }
 
 /// Writes a row for each record that the profile applies to, and returns how many there were.

@@ -7,7 +7,7 @@ use super::transcriptions::{MAX_BYTES_IN_TEXT, add_transcriptions};
 use crate::error::Problem;
 use crate::error::Result;
 use crate::formats::vra;
-use crate::formats::xml::{XmlElement, XmlWriter};
+use crate::formats::xml::{XmlElement, XmlWriter, serialize_fragment};
 use crate::model::entry::{Entry, RecordRef};
 use crate::model::record::{Kind, RecordKey};
 use crate::store::Selection;
@@ -49,31 +49,41 @@ fn write_records(
 ) -> Result<Vec<Problem>> {
     let mut writer = XmlWriter::new(out, "");
     writer.open(&vra::root_element())?;
-    let warnings = for_each_element(context, keys, |_, element| writer.write(&element))?;
+    let warnings = write_elements(context, keys, &mut writer, |_, _, element| {
+        Ok(vec![element])
+    })?;
     writer.close()?;
     Ok(warnings)
 }
 
-/// Calls `visit` with the element of each record of one document, and returns any warnings.
-pub fn for_each_element(
+/// Builds the element of each record of one document, and writes the children of the root that
+/// `wrap` makes of it. Returns any warnings.
+pub fn write_elements(
     context: &ExportContext,
     keys: &[RecordKey],
-    mut visit: impl FnMut(&Entry, XmlElement) -> Result<()>,
+    writer: &mut XmlWriter,
+    wrap: impl Fn(&ExportContext, &Entry, XmlElement) -> Result<Vec<XmlElement>> + Sync,
 ) -> Result<Vec<Problem>> {
     let mut warnings = Vec::new();
     let written: HashSet<RecordKey> = keys.iter().copied().collect();
     let ranks = list_ranks(context.reader, keys)?;
-    for &key in keys {
+    let serialize = |context: &ExportContext, key| {
         let mut entry = context.reader.entry(key)?;
         entry.list_order = ranks.get(&key).copied();
-        warnings.extend(add_transcriptions(
-            context.reader,
-            &mut entry,
-            MAX_BYTES_IN_TEXT,
-        )?);
+        let warning = add_transcriptions(context.reader, &mut entry, MAX_BYTES_IN_TEXT)?;
         let element = record_element(context, &entry, &|other| written.contains(&other.key))?;
-        visit(&entry, element)?;
-    }
+        let fragments: Vec<String> = wrap(context, &entry, element)?
+            .iter()
+            .map(|element| serialize_fragment(element, 1))
+            .collect();
+        Ok((fragments, warning))
+    };
+    context.map_records(keys, serialize, |(fragments, warning)| {
+        warnings.extend(warning);
+        fragments
+            .iter()
+            .try_for_each(|fragment| writer.write_fragment(fragment))
+    })?;
     Ok(warnings)
 }
 

@@ -1,8 +1,10 @@
 //! Checks that a bag is complete and unchanged, before anything in it is imported.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use foldhash::HashSet;
 use rayon::prelude::*;
+use walkdir::WalkDir;
 
 use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::bagit::{self, ManifestEntry};
@@ -21,8 +23,19 @@ pub fn check_bag(bag: &Path, progress: &dyn Progress) -> Result<()> {
         .inspect(|_| progress.advance(1))
         .collect::<Result<_>>()?;
     let mut faults: Vec<String> = results.into_iter().flatten().collect();
-    if !entries.iter().any(|entry| entry.path == bagit::METS) {
-        faults.push(format!("{} is not in the manifest", bagit::METS));
+    let listed: HashSet<PathBuf> = entries.iter().map(|entry| bag.join(&entry.path)).collect();
+    for file in WalkDir::new(bag.join(bagit::PAYLOAD_FOLDER))
+        .sort_by_file_name()
+        .into_iter()
+        .flatten()
+    {
+        if file.file_type().is_file()
+            && !listed.contains(file.path())
+            && !file_system::is_made_by_file_manager(file.file_name())
+        {
+            let path = file.path().strip_prefix(bag).unwrap_or(file.path());
+            faults.push(format!("{} is not in the manifest", path.display()));
+        }
     }
     if faults.is_empty() {
         return Ok(());

@@ -52,12 +52,8 @@ pub fn import(
     if options.update {
         check_rows_have_unique_ids(inputs)?;
     }
-    for input in inputs.iter() {
-        if let ImportFile::Xml(xml) = input
-            && let Some(bag) = &xml.bag
-        {
-            bag_check::check_bag(bag, progress)?;
-        }
+    for bag in inputs.iter().filter_map(ImportFile::bag) {
+        bag_check::check_bag(bag, progress)?;
     }
     let file_index = match &options.files_folder {
         Some(folder) => Some(FileIndex::from_tree(folder)?),

@@ -116,6 +116,7 @@ impl ImportPass<'_> {
             let mut locator = FileLocator::new(&self.base, input_folder, self.file_index.as_ref())
                 .restricted_to(self.allowed_folders)
                 .with_recorded_documents(&self.recorded_documents);
+            locator.is_in_bag = input.bag().is_some();
             let is_skipped = |origin| skipped_rows.contains(&origin);
             input.for_each_row(source, is_skipped, |mut row| {
                 for draft in &mut row.drafts {

@@ -61,7 +61,7 @@ pub fn publish(
         ..Site::default()
     };
     let url = site.absolute_url("");
-    let mut folder = SiteFolder::open(root, dry_run)?;
+    let folder = SiteFolder::open(root, dry_run)?;
     let mut report = Report::default();
     if active_profile.settings.get("repository").is_none() {
         report.warn(no_repository_warning());
@@ -70,7 +70,7 @@ pub fn publish(
     let picture_writer = PictureWriter {
         site: &site,
         previews,
-        folder: &mut folder,
+        folder: &folder,
         report: &mut report,
         picture_sizes: Default::default(),
     };
@@ -80,11 +80,10 @@ pub fn publish(
     let site_writer = SiteWriter {
         reader: &reader,
         active_profile: &active_profile,
-        paths,
-        site,
-        folder: &mut folder,
-        picture_sizes,
-        written_paths: Vec::new(),
+        paths: &paths,
+        site: &site,
+        folder: &folder,
+        picture_sizes: &picture_sizes,
     };
     let records = site_writer
         .write_all(progress)

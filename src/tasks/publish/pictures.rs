@@ -42,7 +42,7 @@ struct RenderedPage {
 pub struct PictureWriter<'a> {
     pub site: &'a Site,
     pub previews: &'a PreviewCache,
-    pub folder: &'a mut SiteFolder,
+    pub folder: &'a SiteFolder,
     pub report: &'a mut Report,
     pub picture_sizes: PictureSizes,
 }
@@ -103,7 +103,7 @@ impl PictureWriter<'_> {
             return Ok(false);
         }
         for (name, _) in &files {
-            self.folder.keep_file(name);
+            self.folder.keep_file(name, &tag)?;
         }
         self.write_image_info(scan.uuid, page, &sizes)?;
         Ok(true)

@@ -18,8 +18,9 @@ use crate::pages::site::Site;
 use crate::pages::site::components::card_row;
 use crate::pages::site::page_text::text_path;
 use crate::pages::site::search::CARDS_PER_FILE;
+use crate::store::Spool;
 use crate::views::page_text::PageTextView;
-use crate::views::types::{Card, RecordView};
+use crate::views::types::RecordView;
 
 /// The possible numbers of word files. Those above 1 are prime, so that letters spread evenly. A
 /// site uses the first that keeps its files small.
@@ -33,29 +34,45 @@ const IN_TITLE: u32 = 0;
 const IN_DESCRIPTION: u32 = 1;
 const FIRST_PAGE_FILE: u32 = 2;
 
-#[derive(Default)]
+/// Beyond this many, the postings in memory are moved to disk.
+const MAX_POSTINGS_IN_MEMORY: usize = 2_000_000;
+
+type Postings = BTreeMap<Box<str>, Vec<WordOccurrence>>;
+
+/// A record's part of the index. An Image's words are indexed under the record that it shows.
+pub struct IndexedRecord {
+    key: RecordKey,
+    words: String,
+    /// The words of the title, and the HTML of the card. An Image has neither.
+    title_and_card: Option<(String, String)>,
+}
+
 pub struct SearchIndexWriter {
     postings: HashMap<Box<str>, Vec<WordOccurrence>>,
+    postings_in_memory: usize,
+    /// Earlier postings, each lot named by its words' [`prefix_number`].
+    stored_postings: Spool<Postings>,
+    stored_count: usize,
     /// How many pages of text have been written.
     page_count: u32,
     /// The HTML of the cards for the current card file, by record key.
     pending_cards: BTreeMap<i64, String>,
 }
 
-fn write_index_file(folder: &mut SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
-    let script = format!("indexPart(\"{name}\", {});\n", serde_json::json!(part));
+fn write_index_file(folder: &SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
+    let json = serde_json::to_string(part).map_err(std::io::Error::from)?;
+    let script = format!("indexPart(\"{name}\", {json});\n");
     folder.write_file(&format!("search/{name}.js"), script.as_bytes())
 }
 
-impl SearchIndexWriter {
-    /// Records must be added in key order. An Image's words are indexed under the record that it
-    /// shows.
-    pub fn add_record(
-        &mut self,
-        folder: &mut SiteFolder,
-        site: &Site,
-        view: &RecordView,
-    ) -> Result<()> {
+/// `finder.js` finds a word's file in the same way.
+fn prefix_number(word: &str) -> usize {
+    let letter = |index| word.chars().nth(index).map_or(0, |letter| letter as usize);
+    letter(0) * 131 + letter(1)
+}
+
+impl IndexedRecord {
+    pub fn new(site: &Site, view: &RecordView) -> Self {
         let RecordView { entry, card, .. } = view;
         let key = entry.record.image_of().unwrap_or(entry.key);
         let mut words = String::new();
@@ -90,18 +107,65 @@ impl SearchIndexWriter {
         for place in &entry.location.places {
             push_folded_words(&mut words, &place.describe_containers());
         }
-        self.add_words(&words, key, IN_DESCRIPTION);
-        if card.kind != Kind::Image {
-            self.add_words(&fold_for_search(&card.title), key, IN_TITLE);
-            self.add_card(folder, site, key, card)?;
+        let title_and_card = (card.kind != Kind::Image).then(|| {
+            (
+                fold_for_search(&card.title),
+                html! { li { (card_row(site, card)) } }.into_string(),
+            )
+        });
+        Self {
+            key,
+            words,
+            title_and_card,
         }
+    }
+}
+
+impl SearchIndexWriter {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            postings: HashMap::default(),
+            postings_in_memory: 0,
+            stored_postings: Spool::new()?,
+            stored_count: 0,
+            page_count: 0,
+            pending_cards: BTreeMap::new(),
+        })
+    }
+
+    /// Records must be added in key order.
+    pub fn add_record(&mut self, folder: &SiteFolder, record: &IndexedRecord) -> Result<()> {
+        if self.postings_in_memory > MAX_POSTINGS_IN_MEMORY {
+            self.store_postings()?;
+        }
+        self.add_words(&record.words, record.key, IN_DESCRIPTION);
+        if let Some((title, card)) = &record.title_and_card {
+            self.add_words(title, record.key, IN_TITLE);
+            self.add_card(folder, record.key, card)?;
+        }
+        Ok(())
+    }
+
+    fn store_postings(&mut self) -> Result<()> {
+        let mut by_prefix: BTreeMap<usize, Postings> = BTreeMap::new();
+        for (word, postings) in self.postings.drain() {
+            by_prefix
+                .entry(prefix_number(&word))
+                .or_default()
+                .insert(word, postings);
+        }
+        for (prefix, postings) in by_prefix {
+            self.stored_postings
+                .push(Some(&prefix.to_string()), None, &postings)?;
+        }
+        self.stored_count += std::mem::take(&mut self.postings_in_memory);
         Ok(())
     }
 
     /// Indexes a page's words under a record, and writes the file from which a snippet is made.
     pub fn add_page(
         &mut self,
-        folder: &mut SiteFolder,
+        folder: &SiteFolder,
         key: RecordKey,
         view: &PageTextView,
     ) -> Result<()> {
@@ -126,31 +190,26 @@ impl SearchIndexWriter {
                     .is_none_or(|last| last[0] != posting[0] || last[1] > place)
                 {
                     postings.push(posting);
+                    self.postings_in_memory += 1;
                 }
             } else {
                 self.postings.insert(word.into(), vec![posting]);
+                self.postings_in_memory += 1;
             }
         }
     }
 
-    fn add_card(
-        &mut self,
-        folder: &mut SiteFolder,
-        site: &Site,
-        key: RecordKey,
-        card: &Card,
-    ) -> Result<()> {
+    fn add_card(&mut self, folder: &SiteFolder, key: RecordKey, card: &str) -> Result<()> {
         if let Some(first) = self.pending_cards.keys().next()
             && first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE
         {
             self.flush_cards(folder)?;
         }
-        self.pending_cards
-            .insert(key.0, html! { li { (card_row(site, card)) } }.into_string());
+        self.pending_cards.insert(key.0, card.to_owned());
         Ok(())
     }
 
-    fn flush_cards(&mut self, folder: &mut SiteFolder) -> Result<()> {
+    fn flush_cards(&mut self, folder: &SiteFolder) -> Result<()> {
         let cards = std::mem::take(&mut self.pending_cards);
         let Some(first) = cards.keys().next() else {
             return Ok(());
@@ -159,25 +218,47 @@ impl SearchIndexWriter {
     }
 
     /// Writes the remaining cards and all the words. Returns the number of word files.
-    pub fn finish(mut self, folder: &mut SiteFolder) -> Result<usize> {
+    pub fn finish(mut self, folder: &SiteFolder) -> Result<usize> {
         self.flush_cards(folder)?;
-        let total: usize = self.postings.values().map(Vec::len).sum();
+        self.store_postings()?;
+        let total = self.stored_count;
         let count = SHARD_COUNTS
             .into_iter()
             .find(|count| total <= count * POSTINGS_PER_SHARD)
             .unwrap_or(SHARD_COUNTS[3]);
-        let mut shards = vec![BTreeMap::new(); count];
-        for (word, mut postings) in self.postings {
-            // Keep the best posting for each record.
-            postings.sort_unstable();
-            postings.dedup_by_key(|[record, _]| *record);
-            let letter = |index| word.chars().nth(index).map_or(0, |letter| letter as usize);
-            let shard = (letter(0) * 131 + letter(1)) % count;
-            shards[shard].insert(word, postings.into_flattened());
+        let mut prefixes_by_shard = vec![Vec::new(); count];
+        for name in self.stored_postings.names()? {
+            prefixes_by_shard[name.parse::<usize>().unwrap_or_default() % count].push(name);
         }
-        for (index, shard) in shards.iter().enumerate() {
-            write_index_file(folder, &format!("words-{index}"), shard)?;
+        for (index, prefixes) in prefixes_by_shard.iter().enumerate() {
+            write_index_file(
+                folder,
+                &format!("words-{index}"),
+                &self.load_shard(prefixes)?,
+            )?;
         }
         Ok(count)
+    }
+
+    /// Returns each word with the best posting for each of its records, flattened.
+    fn load_shard(&self, prefixes: &[String]) -> Result<BTreeMap<Box<str>, Vec<u32>>> {
+        let mut merged = Postings::new();
+        for prefix in prefixes {
+            for (word, postings) in self
+                .stored_postings
+                .items_with_name(prefix)?
+                .into_iter()
+                .flatten()
+            {
+                merged.entry(word).or_default().extend(postings);
+            }
+        }
+        let mut shard = BTreeMap::new();
+        for (word, mut postings) in merged {
+            postings.sort_unstable();
+            postings.dedup_by_key(|[record, _]| *record);
+            shard.insert(word, postings.into_flattened());
+        }
+        Ok(shard)
     }
 }

@@ -1,33 +1,27 @@
 //! Writes files into the site's folder. A list in the folder names the files that publishing made,
 //! and no other file is ever changed or removed.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::BufRead;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use foldhash::HashSet;
+use serde::Serialize;
 use uuid::Uuid;
 
-use foldhash::{HashMap, HashSet};
-use serde::Serialize;
-
-use crate::atomic_file;
-use crate::error::{Error, Problem, ProblemKind, Result};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::store::paths::BaseFolder;
-use crate::tasks::publish::site_folder::io::BufReader;
-use crate::tasks::publish::{Catalog, Hint, Remedy};
+use crate::store::{Catalog, FileList};
+use crate::{atomic_file, file_system};
 
 /// The list has a line for each file: its path, a tab, and for a picture a tag for its source.
 /// A file is listed before it is written, so an interrupted run leaves no file unlisted.
 const LIST_NAME: &str = ".vracat-site";
 const LIST_HEADING: &str =
     "# The files that `vracat publish` made here. Keep this list, or it cannot publish here again.";
-
-/// Files that a file manager leaves in any folder that it has shown.
-const IGNORED_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 /// How many files a run wrote, left unchanged and removed.
 #[derive(Default, Serialize)]
@@ -37,19 +31,18 @@ pub struct SiteFileCounts {
     pub removed: u64,
 }
 
-#[derive(Default)]
-struct SiteFileEntry {
-    tag: Box<str>,
-    /// Whether this run has written or kept the file.
-    is_current: bool,
+struct SiteProgress {
+    /// A file is current once this run has written or kept it.
+    files: FileList,
+    counts: SiteFileCounts,
 }
 
+/// Several threads may write at once, each to other names.
 pub struct SiteFolder {
     root: PathBuf,
-    files: HashMap<Box<str>, SiteFileEntry>,
     /// `None` in a dry run.
     list_file: Option<File>,
-    counts: SiteFileCounts,
+    progress: Mutex<SiteProgress>,
 }
 
 /// Whether a file, which need not exist yet, is anywhere in a published site.
@@ -117,17 +110,14 @@ fn is_safe_path(path: &str) -> bool {
 impl SiteFolder {
     pub fn open(root: &Path, is_dry_run: bool) -> Result<Self> {
         let list_path = root.join(LIST_NAME);
-        let mut files = HashMap::default();
-        if let Ok(bytes) = fs::read(&list_path) {
-            for line in String::from_utf8_lossy(&bytes).lines() {
-                if let Some((name, tag)) = line.split_once('\t')
+        let files = FileList::new()?;
+        if let Ok(list) = File::open(&list_path) {
+            for line in BufReader::new(list).split(b'\n') {
+                let line = line.map_err(|cause| Error::reading(&list_path, &cause))?;
+                if let Some((name, tag)) = String::from_utf8_lossy(&line).split_once('\t')
                     && is_safe_path(name)
                 {
-                    let entry = SiteFileEntry {
-                        tag: tag.into(),
-                        is_current: false,
-                    };
-                    files.insert(name.into(), entry);
+                    files.set(name, tag, false)?;
                 }
             }
         } else if root.exists() {
@@ -140,28 +130,59 @@ impl SiteFolder {
         };
         Ok(Self {
             root: root.to_owned(),
-            files,
             list_file,
-            counts: SiteFileCounts::default(),
+            progress: Mutex::new(SiteProgress {
+                files,
+                counts: SiteFileCounts::default(),
+            }),
         })
     }
 
+    fn progress(&self) -> MutexGuard<'_, SiteProgress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Writes a file, unless it already has this content.
-    pub fn write_file(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+    pub fn write_file(&self, name: &str, bytes: &[u8]) -> Result<()> {
         self.write_tagged_file(name, "", bytes, None)
     }
 
     /// Writes a file and records its tag. `same_as` names a file of the site with the same content,
     /// to which this one is hard-linked if possible.
     pub fn write_tagged_file(
-        &mut self,
+        &self,
         name: &str,
         tag: &str,
         bytes: &[u8],
         same_as: Option<&str>,
     ) -> Result<()> {
+        self.write(name, tag, &mut Cursor::new(bytes), same_as)
+    }
+
+    /// Writes a file that may be too large for memory.
+    pub fn write_large_file(
+        &self,
+        name: &str,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+    ) -> Result<()> {
+        const MAX_BYTES_IN_MEMORY: usize = 4_000_000;
+        let mut content = tempfile::spooled_tempfile(MAX_BYTES_IN_MEMORY);
+        let mut out = BufWriter::new(&mut content);
+        write(&mut out)?;
+        out.flush()?;
+        drop(out);
+        self.write(name, "", &mut content, None)
+    }
+
+    fn write(
+        &self,
+        name: &str,
+        tag: &str,
+        content: &mut (impl Read + Seek),
+        same_as: Option<&str>,
+    ) -> Result<()> {
         let path = self.root.join(name);
-        let is_listed = self.files.contains_key(name);
+        let is_listed = self.progress().files.tag(name)?.is_some();
         if !is_listed && path.symlink_metadata().is_ok() {
             return Err(not_a_site_error(
                 &path,
@@ -169,66 +190,48 @@ impl SiteFolder {
                 "move the file away",
             ));
         }
-        if is_listed && fs::read(&path).is_ok_and(|existing| existing == bytes) {
-            self.counts.unchanged += 1;
+        let is_unchanged = is_listed && has_content(&path, content).unwrap_or(false);
+        if let Some(mut list) = self.list_file.as_ref() {
+            let to_error = |cause| Error::writing(&path, &cause);
+            if !is_unchanged {
+                list.write_all(format!("{name}\t\n").as_bytes())
+                    .map_err(to_error)?;
+                // Overwriting the file in place would also change its hard links.
+                if is_listed {
+                    remove_if_present(&path).map_err(to_error)?;
+                }
+                create_file(
+                    &path,
+                    content,
+                    same_as.map(|original| self.root.join(original)),
+                )
+                .map_err(to_error)?;
+            }
+            if !tag.is_empty() {
+                list.write_all(format!("{name}\t{tag}\n").as_bytes())
+                    .map_err(to_error)?;
+            }
+        }
+        let mut progress = self.progress();
+        if is_unchanged {
+            progress.counts.unchanged += 1;
         } else {
-            self.counts.written += 1;
-            self.write(name, is_listed, bytes, same_as)
-                .map_err(|cause| Error::writing(&path, &cause))?;
+            progress.counts.written += 1;
         }
-        if !tag.is_empty()
-            && let Some(list) = &mut self.list_file
-        {
-            list.write_all(format!("{name}\t{tag}\n").as_bytes())
-                .map_err(|cause| Error::writing(&path, &cause))?;
-        }
-        self.files.insert(
-            name.into(),
-            SiteFileEntry {
-                tag: tag.into(),
-                is_current: true,
-            },
-        );
-        Ok(())
-    }
-
-    fn write(
-        &mut self,
-        name: &str,
-        is_listed: bool,
-        bytes: &[u8],
-        same_as: Option<&str>,
-    ) -> io::Result<()> {
-        let Some(list) = &mut self.list_file else {
-            return Ok(());
-        };
-        let path = self.root.join(name);
-        list.write_all(format!("{name}\t\n").as_bytes())?;
-        // Overwriting the file in place would also change its hard links.
-        if is_listed {
-            remove_if_present(&path)?;
-        }
-        fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
-        if let Some(original) = same_as
-            && fs::hard_link(self.root.join(original), &path).is_ok()
-        {
-            return Ok(());
-        }
-        File::create_new(&path)?.write_all(bytes)
+        progress.files.set(name, tag, true)
     }
 
     /// Whether the file exists and is listed with this tag.
     pub fn has_tagged_file(&self, name: &str, tag: &str) -> bool {
-        self.files.get(name).is_some_and(|entry| *entry.tag == *tag)
-            && self.root.join(name).is_file()
+        let listed_tag = self.progress().files.tag(name).ok().flatten();
+        listed_tag.as_deref() == Some(tag) && self.root.join(name).is_file()
     }
 
     /// Keeps an existing file that passed [`Self::has_tagged_file`].
-    pub fn keep_file(&mut self, name: &str) {
-        if let Some(entry) = self.files.get_mut(name) {
-            entry.is_current = true;
-        }
-        self.counts.unchanged += 1;
+    pub fn keep_file(&self, name: &str, tag: &str) -> Result<()> {
+        let mut progress = self.progress();
+        progress.counts.unchanged += 1;
+        progress.files.set(name, tag, true)
     }
 
     /// Returns enough of a picture to read its dimensions, or nothing if it cannot be read.
@@ -239,63 +242,111 @@ impl SiteFolder {
         bytes
     }
 
-    /// Removes the files that this run has neither written nor kept, and rewrites the list.
-    pub fn finish(mut self) -> Result<SiteFileCounts> {
-        let stale = self
-            .files
-            .iter()
-            .filter(|(_, entry)| !entry.is_current)
-            .map(|(name, _)| Path::new(name.as_ref()));
-        self.counts.removed = stale.clone().count() as u64;
-        if self.list_file.take().is_none() {
-            return Ok(self.counts);
-        }
-        let mut folders = BTreeSet::new();
-        for name in stale {
-            let path = self.root.join(name);
-            remove_if_present(&path).map_err(|cause| Error::writing(&path, &cause))?;
-            folders.extend(
-                name.ancestors()
-                    .skip(1)
-                    .filter(|folder| *folder != Path::new("")),
+    /// Returns the path of each page written so far, in order. A paginated list has only its first.
+    pub fn page_paths(&self) -> Result<Vec<Box<str>>> {
+        let mut paths = Vec::new();
+        self.progress().files.for_each(true, |name, _| {
+            paths.extend(
+                name.strip_suffix("index.html")
+                    .map(|path| path.trim_end_matches('/').into()),
             );
-        }
-        // Deepest first. Removing a folder that still holds files fails, which is intended.
-        for folder in folders.into_iter().rev() {
-            let _ = fs::remove_dir(self.root.join(folder));
-        }
-        let list = self.root.join(LIST_NAME);
-        atomic_file::write(&list, |file| {
-            self.write_list(file)
-                .map_err(|cause| Error::writing(&list, &cause))
+            Ok(())
         })?;
-        Ok(self.counts)
+        Ok(paths)
     }
 
-    fn write_list(&self, file: &File) -> io::Result<()> {
-        let mut current: Vec<_> = self
-            .files
-            .iter()
-            .filter(|(_, entry)| entry.is_current)
-            .collect();
-        current.sort_unstable_by_key(|(name, _)| *name);
-        let mut out = BufWriter::new(file);
-        writeln!(out, "{LIST_HEADING}")?;
-        for (name, entry) in current {
-            writeln!(out, "{name}\t{}", entry.tag)?;
+    /// Removes the files that this run has neither written nor kept, and rewrites the list.
+    pub fn finish(self) -> Result<SiteFileCounts> {
+        let SiteProgress { files, mut counts } = self
+            .progress
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        let is_dry_run = self.list_file.is_none();
+        drop(self.list_file);
+        files.for_each(false, |name, _| {
+            counts.removed += 1;
+            if is_dry_run {
+                Ok(())
+            } else {
+                remove_with_empty_folders(&self.root, Path::new(name))
+            }
+        })?;
+        if !is_dry_run {
+            let list = self.root.join(LIST_NAME);
+            let to_error = |cause| Error::writing(&list, &cause);
+            atomic_file::write(&list, |file| {
+                let mut out = BufWriter::new(file);
+                writeln!(out, "{LIST_HEADING}").map_err(to_error)?;
+                files.for_each(true, |name, tag| {
+                    writeln!(out, "{name}\t{tag}").map_err(to_error)
+                })?;
+                out.flush().map_err(to_error)
+            })?;
         }
-        out.flush()
+        Ok(counts)
     }
 }
 
-/// Refuses a folder that holds anything but [`IGNORED_FILES`].
+fn has_content(path: &Path, content: &mut (impl Read + Seek)) -> io::Result<bool> {
+    const BLOCK_BYTES: u64 = 1 << 16;
+    let mut file = File::open(path)?;
+    let mut remaining = content.seek(SeekFrom::End(0))?;
+    if file.metadata()?.len() != remaining {
+        return Ok(false);
+    }
+    content.rewind()?;
+    while remaining > 0 {
+        let length = remaining.min(BLOCK_BYTES);
+        let [mut old, mut new] = [vec![0; length as usize], vec![0; length as usize]];
+        file.read_exact(&mut old)?;
+        content.read_exact(&mut new)?;
+        if old != new {
+            return Ok(false);
+        }
+        remaining -= length;
+    }
+    Ok(true)
+}
+
+fn create_file(
+    path: &Path,
+    content: &mut (impl Read + Seek),
+    same_as: Option<PathBuf>,
+) -> io::Result<()> {
+    fs::create_dir_all(atomic_file::parent_folder(path))?;
+    if same_as.is_some_and(|original| fs::hard_link(original, path).is_ok()) {
+        return Ok(());
+    }
+    content.rewind()?;
+    let mut file = BufWriter::with_capacity(1 << 16, File::create_new(path)?);
+    io::copy(content, &mut file)?;
+    file.flush()
+}
+
+fn remove_with_empty_folders(root: &Path, name: &Path) -> Result<()> {
+    let path = root.join(name);
+    remove_if_present(&path).map_err(|cause| Error::writing(&path, &cause))?;
+    for folder in name
+        .ancestors()
+        .skip(1)
+        .filter(|folder| *folder != Path::new(""))
+    {
+        // This fails if the folder still holds files, which is intended.
+        if fs::remove_dir(root.join(folder)).is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a folder that holds anything but a file manager's own files.
 fn ensure_empty(root: &Path) -> Result<()> {
     let entries = root
         .read_dir()
         .map_err(|cause| Error::reading(root, &cause))?;
     for entry in entries.flatten() {
         let name = entry.file_name();
-        if !IGNORED_FILES.iter().any(|ignored| name == *ignored) {
+        if !file_system::is_made_by_file_manager(&name) {
             let message = format!(
                 "this folder holds {}, and is not a site that vracat made; it was left untouched",
                 quoted(&name.to_string_lossy())

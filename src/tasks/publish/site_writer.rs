@@ -7,7 +7,7 @@ use maud::Markup;
 use uuid::Uuid;
 
 use super::pictures::PictureSizes;
-use super::search_index::SearchIndexWriter;
+use super::search_index::{IndexedRecord, SearchIndexWriter};
 use super::site_folder::SiteFolder;
 use super::sitemap;
 use crate::error::Result;
@@ -40,12 +40,21 @@ const MAX_FINDING_AID_DEPTH: usize = 4;
 pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
     pub active_profile: &'a ActiveProfile,
-    pub paths: ExportPaths,
-    pub site: Site,
-    pub folder: &'a mut SiteFolder,
-    pub picture_sizes: PictureSizes,
-    /// The paths for the sitemap. A paginated list has only its first page here.
-    pub written_paths: Vec<String>,
+    pub paths: &'a ExportPaths,
+    pub site: &'a Site,
+    pub folder: &'a SiteFolder,
+    pub picture_sizes: &'a PictureSizes,
+}
+
+/// What the rest of the site needs to know of a record whose pages have been written.
+struct WrittenRecord {
+    key: RecordKey,
+    indexed: IndexedRecord,
+    has_text: bool,
+    /// The innermost of each place.
+    containers: Vec<ContainerKey>,
+    /// The subjects that it does not inherit, each with its slug.
+    subjects: Vec<(String, FieldHeading)>,
 }
 
 /// The containers and subjects that record pages link to, each of which needs a page.
@@ -58,10 +67,10 @@ struct PageLinks {
 
 impl SiteWriter<'_> {
     /// Writes everything but the pictures, and returns the number of records.
-    pub fn write_all(mut self, progress: &dyn Progress) -> Result<u64> {
+    pub fn write_all(self, progress: &dyn Progress) -> Result<u64> {
         let reader = self.reader;
         let mut links = PageLinks::default();
-        let mut search_index = SearchIndexWriter::default();
+        let mut search_index = SearchIndexWriter::new()?;
         let mut written_text = HashSet::default();
         // The cards in the index appear on the search page, so their links are relative to it.
         let search_site = Site {
@@ -70,17 +79,23 @@ impl SiteWriter<'_> {
         };
         let keys = reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?;
         progress.start_stage("Writing pages", keys.len() as u64);
-        for &key in &keys {
-            let view = self.write_record(key)?;
-            search_index.add_record(self.folder, &search_site, &view)?;
-            self.write_text_pages(&view, &mut written_text, &mut search_index)?;
-            links.add_record(reader, &view)?;
+        let write_record = |writer: &SiteWriter, key: &RecordKey| {
+            let view = writer.write_record(*key)?;
+            Ok(WrittenRecord::new(&view, &search_site))
+        };
+        self.write_in_parallel(&keys, write_record, |record| {
+            search_index.add_record(self.folder, &record.indexed)?;
+            // Several records may show one page, so these are written in order.
+            if record.has_text {
+                let view = views::record::record_view(reader, self.active_profile, record.key, 1)?;
+                self.write_text_pages(&view, &mut written_text, &mut search_index)?;
+            }
             progress.advance(1);
-        }
+            links.add_record(reader, record)
+        })?;
         progress.start_stage("Writing lists", 0);
-        for key in links.containers {
-            self.write_container(key)?;
-        }
+        let containers = Vec::from_iter(links.containers);
+        self.write_in_parallel(&containers, |writer, key| writer.write_container(*key), Ok)?;
         let mut subjects: Vec<_> = links.subjects.into_values().collect();
         subjects.sort_by_cached_key(|(heading, _)| natural_sort_key(&label_key(&heading.text)));
         self.write_headings("Subjects", "subjects", &subjects)?;
@@ -104,23 +119,51 @@ impl SiteWriter<'_> {
             self.folder
                 .write_file(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
         }
-        sitemap::write(self.folder, &self.site, &self.written_paths)?;
+        sitemap::write(self.folder, self.site)?;
         Ok(keys.len() as u64)
     }
 
+    fn write_in_parallel<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        write: impl Fn(&SiteWriter, &I) -> Result<T> + Sync,
+        consume: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        let Self {
+            reader,
+            active_profile,
+            paths,
+            site,
+            folder,
+            picture_sizes,
+        } = *self;
+        let write = |reader: &PublicReader, item: &I| {
+            write(
+                &SiteWriter {
+                    reader,
+                    active_profile,
+                    paths,
+                    site,
+                    folder,
+                    picture_sizes,
+                },
+                item,
+            )
+        };
+        reader.map_publicly_in_parallel(items, write, consume)
+    }
+
     fn write_page(
-        &mut self,
+        &self,
         path: &str,
         number: usize,
         render: impl FnOnce(&Site) -> Result<HtmlPage>,
     ) -> Result<()> {
-        self.site.relative_root = Some(path_to_root(path));
-        if number == 1 {
-            self.written_paths.push(path.to_owned());
-        }
-        let html = self
-            .site
-            .render_page(render(&self.site)?, Markup::default());
+        let site = Site {
+            relative_root: Some(path_to_root(path)),
+            ..self.site.clone()
+        };
+        let html = site.render_page(render(&site)?, Markup::default());
         self.folder
             .write_file(&Site::static_file_path(path, number), html.0.as_bytes())
     }
@@ -128,7 +171,7 @@ impl SiteWriter<'_> {
     /// Writes every page of a paginated list. `render` returns the page with the given number, and
     /// the total number of pages.
     fn write_pages(
-        &mut self,
+        &self,
         path: &str,
         mut render: impl FnMut(&Site, usize) -> Result<(HtmlPage, usize)>,
     ) -> Result<()> {
@@ -145,7 +188,7 @@ impl SiteWriter<'_> {
         Ok(())
     }
 
-    fn write_record(&mut self, key: RecordKey) -> Result<RecordView> {
+    fn write_record(&self, key: RecordKey) -> Result<RecordView> {
         let reader = self.reader;
         let mut view = views::record::record_view(reader, self.active_profile, key, 1)?;
         let path = format!("records/{}", view.card.uuid);
@@ -183,11 +226,11 @@ impl SiteWriter<'_> {
             );
             Ok((page, count))
         })?;
-        let context = ExportContext::new(reader, self.active_profile, &self.paths);
+        let context = ExportContext::new(reader, self.active_profile, self.paths);
         for (_, download) in downloads {
             let name = format!("{path}/{}", download.file_name);
             self.folder
-                .write_file(&name, &download.bytes(&context, key)?)?;
+                .write_large_file(&name, |out| (download.write)(&context, key, out))?;
         }
         self.write_iiif(&view)?;
         Ok(view)
@@ -196,7 +239,7 @@ impl SiteWriter<'_> {
     /// Writes a page and IIIF annotations for each of the record's pages that has text and is not yet in
     /// `written`. A master's pages are written with the record that it shows.
     fn write_text_pages(
-        &mut self,
+        &self,
         view: &RecordView,
         written: &mut HashSet<(Uuid, u32)>,
         search_index: &mut SearchIndexWriter,
@@ -228,7 +271,7 @@ impl SiteWriter<'_> {
                 .get(&(page.scan, page.page))
                 .copied()
                 .unwrap_or((1, 1));
-            let annotations = build_annotations(reader, &self.site, page, size)?;
+            let annotations = build_annotations(reader, self.site, page, size)?;
             self.folder.write_file(
                 &annotations_path(page.scan, page.page),
                 annotations.to_string().as_bytes(),
@@ -238,26 +281,26 @@ impl SiteWriter<'_> {
     }
 
     /// Writes a record's IIIF manifest if it has scans, and its IIIF collection if it is one.
-    fn write_iiif(&mut self, view: &RecordView) -> Result<()> {
+    fn write_iiif(&self, view: &RecordView) -> Result<()> {
         let uuid = view.card.uuid;
         if view.card.kind != Kind::Image && !view.scan_pages.is_empty() {
             let measure = |page: &ScanPage| {
                 let size = self.picture_sizes.get(&(page.scan, page.page));
                 Ok(size.copied().unwrap_or((1, 1)))
             };
-            let manifest = iiif::build_manifest(&self.site, view, measure)?;
+            let manifest = iiif::build_manifest(self.site, view, measure)?;
             self.folder
                 .write_file(&manifest_path(uuid), manifest.to_string().as_bytes())?;
         }
         if view.card.kind == Kind::Collection {
-            let collection = iiif::build_collection(self.reader, &self.site, view)?;
+            let collection = iiif::build_collection(self.reader, self.site, view)?;
             self.folder
                 .write_file(&collection_path(uuid), collection.to_string().as_bytes())?;
         }
         Ok(())
     }
 
-    fn write_container(&mut self, key: ContainerKey) -> Result<()> {
+    fn write_container(&self, key: ContainerKey) -> Result<()> {
         let reader = self.reader;
         let Some(mut view) = container_view(reader, key, 1)? else {
             return Ok(());
@@ -280,27 +323,27 @@ impl SiteWriter<'_> {
 
     /// Writes the list of records for each heading, and the index of the headings.
     fn write_headings(
-        &mut self,
+        &self,
         title: &str,
         section: &'static str,
         headings: &[(FieldHeading, Vec<RecordKey>)],
     ) -> Result<()> {
-        let reader = self.reader;
-        for (FieldHeading { text, .. }, keys) in headings {
-            let path = format!("{section}/{}", slug(text));
-            self.write_pages(&path, |site, number| {
-                let cards = page_of_cards(reader, keys, number)?;
+        let write_list = |writer: &SiteWriter, (heading, keys): &(FieldHeading, Vec<RecordKey>)| {
+            let path = format!("{section}/{}", slug(&heading.text));
+            writer.write_pages(&path, |site, number| {
+                let cards = page_of_cards(writer.reader, keys, number)?;
                 let page = pages::browse::heading_records_page(
                     site,
-                    text,
+                    &heading.text,
                     section,
                     &path,
                     keys.len(),
                     &cards,
                 );
                 Ok((page, cards.page_count))
-            })?;
-        }
+            })
+        };
+        self.write_in_parallel(headings, write_list, Ok)?;
         let counted: Vec<_> = headings
             .iter()
             .map(|(heading, keys)| (heading.clone(), keys.len() as u64))
@@ -314,7 +357,7 @@ impl SiteWriter<'_> {
         })
     }
 
-    fn write_names(&mut self) -> Result<()> {
+    fn write_names(&self) -> Result<()> {
         let reader = self.reader;
         let names = authorities::visible_authorities(reader)?;
         for (key, name) in &names {
@@ -334,7 +377,7 @@ impl SiteWriter<'_> {
         })
     }
 
-    fn write_exhibits(&mut self) -> Result<()> {
+    fn write_exhibits(&self) -> Result<()> {
         let reader = self.reader;
         let summaries = exhibits::exhibit_summaries(reader, usize::MAX)?;
         for theme in summaries.iter().map(|summary| &summary.theme) {
@@ -349,7 +392,7 @@ impl SiteWriter<'_> {
                 ))
             })?;
             let collection =
-                iiif::build_exhibit_collection(reader, &self.site, theme, &exhibit, &records)?;
+                iiif::build_exhibit_collection(reader, self.site, theme, &exhibit, &records)?;
             self.folder
                 .write_file(&collection_path(&path), collection.to_string().as_bytes())?;
         }
@@ -385,10 +428,32 @@ fn decades(reader: &PublicReader) -> Result<Vec<(FieldHeading, Vec<RecordKey>)>>
     Ok(decades)
 }
 
+impl WrittenRecord {
+    fn new(view: &RecordView, search_site: &Site) -> Self {
+        let own_values = view
+            .rows
+            .iter()
+            .flat_map(|row| &row.values)
+            .filter(|value| value.inherited_from.is_none());
+        let subjects = own_values
+            .filter_map(|value| value.heading.as_ref())
+            .filter(|heading| heading.field == "subject");
+        Self {
+            key: view.entry.key,
+            indexed: IndexedRecord::new(search_site, view),
+            has_text: view.scan_pages.iter().any(|page| page.has_text),
+            containers: view.entry.record.containers.clone(),
+            subjects: subjects
+                .map(|heading| (slug(&heading.text), heading.clone()))
+                .collect(),
+        }
+    }
+}
+
 impl PageLinks {
-    /// Adds a record's containers with their ancestors, and the subjects that it does not inherit.
-    fn add_record(&mut self, reader: &PublicReader, view: &RecordView) -> Result<()> {
-        let mut pending = view.entry.record.containers.clone();
+    /// Adds a record's containers with their ancestors, and its subjects.
+    fn add_record(&mut self, reader: &PublicReader, record: WrittenRecord) -> Result<()> {
+        let mut pending = record.containers;
         while let Some(key) = pending.pop() {
             if self.containers.insert(key)
                 && let Some(parent) = reader.container(key)?.parent
@@ -396,18 +461,10 @@ impl PageLinks {
                 pending.push(parent);
             }
         }
-        for value in view.rows.iter().flat_map(|row| &row.values) {
-            if value.inherited_from.is_none()
-                && let Some(heading) = &value.heading
-                && heading.field == "subject"
-            {
-                let (_, keys) = self
-                    .subjects
-                    .entry(slug(&heading.text))
-                    .or_insert_with(|| (heading.clone(), Vec::new()));
-                if keys.last() != Some(&view.entry.key) {
-                    keys.push(view.entry.key);
-                }
+        for (slug, heading) in record.subjects {
+            let (_, keys) = self.subjects.entry(slug).or_insert((heading, Vec::new()));
+            if keys.last() != Some(&record.key) {
+                keys.push(record.key);
             }
         }
         Ok(())

@@ -8,7 +8,8 @@ use crate::pages::site::Site;
 /// The limit that the sitemap protocol sets.
 const MAX_URLS_PER_SITEMAP: usize = 50_000;
 
-pub fn write(folder: &mut SiteFolder, site: &Site, page_paths: &[String]) -> Result<()> {
+pub fn write(folder: &SiteFolder, site: &Site) -> Result<()> {
+    let page_paths = folder.page_paths()?;
     let needs_index = page_paths.len() > MAX_URLS_PER_SITEMAP;
     let mut sitemap_urls = Vec::new();
     for (index, paths) in page_paths.chunks(MAX_URLS_PER_SITEMAP).enumerate() {

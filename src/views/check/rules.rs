@@ -1,5 +1,8 @@
 //! Checks one record against the profile's field rules.
 
+use crate::model::rights::rights_uri;
+use std::collections::BTreeSet;
+
 use super::ignored::remove_ignored;
 use super::terms::check_terms;
 use crate::error::{Hint, ProblemKind, Remedy, Result};
@@ -45,6 +48,7 @@ pub fn check_profile_rules(context: &RecordContext) -> Result<Vec<Finding>> {
         let values = own_values(&context.entry, &rule.name);
         checker.check_presence(rule)?;
         checker.check_repeats(rule, &values);
+        checker.check_rights_agree(rule);
         checker.check_each_value(rule, &values);
         checker.check_allowed(rule, &values)?;
     }
@@ -166,6 +170,27 @@ impl RuleChecker<'_> {
             );
             let hint = Hint::new("keep one", Remedy::edit(format!("{field}=TEXT")));
             self.error(ProblemKind::RepeatedField, field, message, hint);
+        }
+    }
+
+    /// Reports several different rights statements, if the rule allows only one.
+    fn check_rights_agree(&mut self, rule: &FieldRule) {
+        if rule.name != Placeholder::RightsUri || rule.repeats != Some(false) {
+            return;
+        }
+        let uris: BTreeSet<String> = self.context.entry.rights().filter_map(rights_uri).collect();
+        if uris.len() > 1 {
+            let message = format!(
+                "it has {} standard rights statements, but {} allows one",
+                uris.len(),
+                self.profile_name
+            );
+            self.error(
+                ProblemKind::RepeatedField,
+                "rights",
+                message,
+                Hint::new("keep one", Remedy::edit("rights=TEXT")),
+            );
         }
     }
 

@@ -8,7 +8,6 @@ use crate::model::entry::{Entry, ValueOrigin};
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::capitalise;
 use crate::store::Reader;
-use crate::views::originals::physical_images;
 
 /// The first row is the collection itself, at depth 0.
 #[derive(Debug, Default, Serialize)]
@@ -42,17 +41,39 @@ pub fn finding_aid(reader: &Reader, top: RecordKey) -> Result<Vec<FindingAidRow>
     let mut pending = vec![(top, 0)];
     while let Some((key, depth)) = pending.pop() {
         let entry = reader.entry(key)?;
-        let children = match entry.record.kind {
-            Kind::Collection => reader.children(key)?,
-            Kind::Image => Vec::new(),
-            Kind::Work | Kind::Intermediate => physical_images(reader, key)?,
-        };
+        let children = rows_beneath(reader, key, entry.record.kind)?;
         pending.extend(children.into_iter().rev().map(|child| (child, depth + 1)));
         if !entry.record.is_digital() || !entry.record.containers.is_empty() {
             rows.push(row_for(&entry, depth));
         }
     }
     Ok(rows)
+}
+
+fn rows_beneath(reader: &Reader, key: RecordKey, kind: Kind) -> Result<Vec<RecordKey>> {
+    Ok(match kind {
+        Kind::Collection => {
+            let mut children = Vec::new();
+            for child in reader.children(key)? {
+                // An Image or an Intermediate Set is listed under its Work, if that is in the same collection.
+                let work = reader.record(child)?.of.filter(|work| *work != key);
+                if work.map(|work| reader.collection_of(work)).transpose()? != Some(Some(key)) {
+                    children.push(child);
+                }
+            }
+            children
+        }
+        Kind::Image => Vec::new(),
+        Kind::Work | Kind::Intermediate => {
+            let mut members = Vec::new();
+            for member in reader.members(key)? {
+                if reader.collection_of(member)? == reader.collection_of(key)? {
+                    members.push(member);
+                }
+            }
+            members
+        }
+    })
 }
 
 fn row_for(entry: &Entry, depth: usize) -> FindingAidRow {
@@ -77,7 +98,8 @@ fn row_for(entry: &Entry, depth: usize) -> FindingAidRow {
         box_label: boxes.join("; "),
         folder: folders.join("; ").trim_matches([';', ' ']).to_owned(),
         restricted: !entry.public,
-        is_heading: is_part && record.containers.is_empty(),
+        is_heading: is_part
+            && (record.containers.is_empty() || depth == 1 && record.level.is_some()),
         notes: notes_of(entry, depth == 0),
     }
 }

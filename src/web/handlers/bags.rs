@@ -73,5 +73,6 @@ pub fn download(request: &RequestContext) -> Result<Response> {
     if !bag_names(&request.catalog)?.contains(&name) {
         return Err(not_found());
     }
-    folder_download(&name, &request.catalog.bag_folder().join(&name))
+    let bags = request.catalog.bag_folder();
+    folder_download(&name, &bags.join(&name), &bags)
 }

@@ -174,10 +174,11 @@ pub fn temporary_download(
     })
 }
 
-/// Sends a folder's contents as `NAME.zip`.
-pub fn folder_download(name: &str, folder: &Path) -> Result<Response> {
+/// Sends a folder as `NAME.zip`, with paths that are relative to `base`.
+pub fn folder_download(name: &str, folder: &Path, base: &Path) -> Result<Response> {
     temporary_download(format!("{name}.zip"), "application/zip", |file| {
-        zip_archive::write_folder(folder, file).map_err(|cause| Error::reading(folder, &cause))
+        zip_archive::write_folder(folder, base, file)
+            .map_err(|cause| Error::reading(folder, &cause))
     })
 }
 

@@ -79,6 +79,7 @@ fn choice(source: &ReproductionSource) -> ReproductionChoice<'_> {
         name: page_name(source),
         scan: &source.scan,
         page: source.page,
+        page_number: source.page_number,
         is_public: source.is_public,
         description: &source.description,
     }

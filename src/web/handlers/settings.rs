@@ -32,7 +32,12 @@ pub fn save_settings(request: &RequestContext) -> Result<Response> {
         merged.0.extend(changes);
         return Ok(form_response(request, &merged, &report.errors));
     }
-    Ok(request.redirect_with_notice("/settings".to_owned(), outcome_view(report, "Saved.")))
+    let url = if request.form.has("back") {
+        request.return_url()
+    } else {
+        "/settings".to_owned()
+    };
+    Ok(request.redirect_with_notice(url, outcome_view(report, "Saved.")))
 }
 
 /// Returns the name and the new value of each setting that the user changed in the form.

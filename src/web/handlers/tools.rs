@@ -1,4 +1,4 @@
-//! Publishes, backs up, relinks and rebuilds the catalog.
+//! Publishes, backs up, relinks and rebuilds the catalog, and loads the sample.
 
 use std::fs::File;
 use std::io;
@@ -14,9 +14,10 @@ use crate::pages::staff::tools::{ToolsView, tools_page};
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
 use crate::tasks::export::{FORMATS, FormatWriter};
-use crate::tasks::{fixity, maintenance, publish};
+use crate::tasks::progress::NoProgress;
+use crate::tasks::{fixity, maintenance, publish, sample};
 use crate::web::jobs;
-use crate::web::request::{RequestContext, outcome_view};
+use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 
 /// A request never names this folder: it is fixed when the server starts.
@@ -37,6 +38,7 @@ pub fn show(request: &RequestContext) -> Result<Response> {
             .collect(),
         profiles: crate::formats::profile::built_in_names().collect(),
         query: request.query.get("q"),
+        collection: request.query.get("in"),
         is_published: folder.join("index.html").is_file(),
         site_folder: folder.display().to_string(),
         bags: super::bags::bag_names(&request.catalog)?,
@@ -78,7 +80,7 @@ pub fn download_site(request: &RequestContext) -> Result<Response> {
     if !folder.join("index.html").is_file() {
         return Err(not_found());
     }
-    folder_download("site", &folder)
+    folder_download("site", &folder, &folder)
 }
 
 pub fn download_backup(request: &RequestContext) -> Result<Response> {
@@ -141,4 +143,12 @@ pub fn rebuild(request: &RequestContext) -> Result<Response> {
             ..OutcomeView::default()
         })
     })
+}
+
+pub fn load_sample(request: &RequestContext) -> Result<Response> {
+    let options = request.write_options("load the sample");
+    let result = sample::write_files(&options.catalog_path)
+        .and_then(|sheet| sample::import_sample(&options, &sheet, &NoProgress));
+    let outcome = outcome_view(report_or_failure(result), "Loaded the sample.");
+    Ok(request.redirect_with_notice("/".to_owned(), outcome))
 }

@@ -10,10 +10,10 @@ use crate::formats::form::{AttributeChoice, ValueInputs};
 use crate::model::entry::ValueOrigin;
 use crate::model::field::{ELEMENTS, Element, Field, ValueType};
 use crate::model::record::Kind;
-use crate::model::rights::standard_statements;
 use crate::model::text::{capitalise, format_list};
 use crate::model::value::{DISPLAY, REFID, URI, VOCABULARY};
 use crate::model::value::{Part, Value};
+use crate::pages::staff::rights_choice::rights_choice;
 
 /// The elements that come first in every form.
 const CORE_ELEMENTS: [&str; 6] = ["title", "type", "creator", "date", "description", "subject"];
@@ -148,22 +148,6 @@ fn wording_buttons(view: &RecordFormView, element: &Element) -> Markup {
                 p.after {
                     button type="button" data-offer=(wording.text) data-field=(wording.field) {
                         "Use the wording for when " (wording.condition)
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// Choosing a statement puts it in the field, in place of any that was chosen before.
-fn rights_choice() -> Markup {
-    html! {
-        p.after {
-            select data-rights aria-label="Use a standard rights statement or licence" {
-                option value="" { "Use a standard statement or licence…" }
-                @for (publisher, statements) in standard_statements() {
-                    optgroup label=(publisher) {
-                        @for statement in statements { option value=(statement.text()) { (statement.name) } }
                     }
                 }
             }
