@@ -88,7 +88,8 @@ pub fn publish(folder: &Path, rows: usize) -> BenchResult<()> {
         let command = format!("$VRACAT publish site-{rows} --base-url https://example.org");
         let first = time(folder, &command, 1)?;
         print_cost("into a new folder", first);
-        print_cost("again, with no change", time(folder, &command, 1)?);
+        time(folder, "$VRACAT edit w0000007 title=Changed", 1)?;
+        print_cost("again, after one edit", time(folder, &command, 1)?);
         wall_times.push(first.wall);
     }
     println!(

@@ -11,6 +11,7 @@ use super::write_report::{self, report_or_refusal};
 use crate::error::Result;
 use crate::interrupt;
 use crate::model::text::format_count;
+use crate::tasks::backup;
 use crate::tasks::fixity::{self, VerificationResult};
 use crate::tasks::maintenance;
 
@@ -118,7 +119,7 @@ impl BackupArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         interrupt::install_handler();
         let dry_run = self.dry_run.dry_run;
-        maintenance::back_up(&context.open_catalog()?, &self.file, self.replace, dry_run)?;
+        backup::back_up(&context.open_catalog()?, &self.file, self.replace, dry_run)?;
         let name = self.file.display().to_string();
         if context.json {
             context.print_json(&serde_json::json!({ "file": name, "dry_run": dry_run }))?;

@@ -6,9 +6,8 @@ use super::context::{CommandContext, CommandStatus, DryRunArgs};
 use super::edit::where_request;
 use super::write_report::print_write_result;
 use crate::error::Result;
-use crate::tasks::rehouse::{
-    ContainerSelector, MoveDestination, MoveSource, edit_container, rehouse,
-};
+use crate::tasks::container_selector::ContainerSelector;
+use crate::tasks::rehouse::{MoveDestination, MoveSource, edit_container, rehouse};
 use crate::tasks::reorder::reorder_records;
 
 #[derive(Args)]

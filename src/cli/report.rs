@@ -117,7 +117,11 @@ impl ReportArgs {
         let reader = catalog.read(self.filter.audience())?;
         let (keys, status) = match &self.from {
             Some(path) => records_from_list(&catalog, &reader, path)?,
-            None if self.covers_whole_catalog() => (Vec::new(), CommandStatus::Success),
+            None if self.covers_whole_catalog()
+                || matches!(self.report, ReportKind::FindingAid) =>
+            {
+                (Vec::new(), CommandStatus::Success)
+            }
             None => (self.selected_records(&reader)?, CommandStatus::Success),
         };
         self.write_report(context, &catalog, &reader, &keys)?;

@@ -242,6 +242,7 @@ impl Catalog {
             &self.server_folder(),
             &self.site_folder(),
             &self.bag_folder(),
+            &self.backup_folder(),
         ]
         .iter()
         .any(|folder| path.starts_with(folder))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use jiff::civil::Date;
 
-use super::maintenance::{back_up, is_backup_of};
+use super::backup::{back_up, is_backup_of};
 use crate::error::{Error, Result};
 use crate::file_system;
 use crate::model::record::Audience;

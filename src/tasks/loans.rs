@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::rehouse::{ContainerSelector, non_blank};
+use super::rehouse::non_blank;
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Error, Problem, ProblemKind, Result};
@@ -11,6 +11,7 @@ use crate::model::date::today;
 use crate::model::record::{Material, RecordKey};
 use crate::model::text::{fold_case, quoted};
 use crate::store::{Batch, Catalog, Reader};
+use crate::tasks::container_selector::ContainerSelector;
 use crate::views::custody::{
     containers_of, effective_custody, enclosing_containers, items_of, material_name, require_items,
 };

@@ -2,7 +2,9 @@
 //! or the web interface to show.
 
 pub mod accounts;
+pub mod backup;
 pub mod bulk;
+pub mod container_selector;
 pub mod daily_backups;
 pub mod delete;
 pub mod duplicates;

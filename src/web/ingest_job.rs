@@ -146,7 +146,7 @@ impl IngestJob {
                 a.button href=(open_list_url(source, "describe", title)) { "Describe them" }
             }
             @if self.review_url.is_none() && let Some(url) = record_url {
-                a.button.primary href=(url) { "Open the record" }
+                a.button.primary href=(url) { @if chosen_id.is_none() && report.files.len() > 1 { "Open the first scan" } @else { "Open the record" } }
             }
             a.button href="/scans" { "Record more" }
         })

@@ -1,10 +1,10 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
 use super::handlers::{
-    accounts, api, bags, browse, bulk, containers, dashboard, desk, downloads, duplicates, edit,
-    history, iiif, image_service, import, lists, loans, login, media, names, oai, order_contents,
-    page_text, pull_list, reorder, reproductions, scan_review, scans, settings, table, tools,
-    trace, vocabularies,
+    accounts, activity, api, bags, browse, bulk, containers, dashboard, desk, downloads,
+    duplicates, edit, history, iiif, image_service, import, inventory, lists, loans, login, media,
+    names, oai, order_contents, page_text, pull_list, reorder, reproductions, scan_review, scans,
+    settings, table, tools, trace, vocabularies,
 };
 use super::jobs;
 use super::request::RequestContext;
@@ -171,11 +171,11 @@ pub static ROUTES: &[Route] = &[
     get("/loans/print", VIEWER, loans::print),
     get("/loans/slips", VIEWER, loans::all_slips),
     get("/loans.csv", VIEWER, loans::download),
-    get("/activity", VIEWER, loans::activity),
+    get("/activity", VIEWER, activity::activity),
     get("/desk", CONTRIBUTOR, desk::show),
     post("/desk", CONTRIBUTOR, desk::scan),
-    get("/inventory", CONTRIBUTOR, desk::inventory_form),
-    post("/inventory", CONTRIBUTOR, desk::inventory),
+    get("/inventory", CONTRIBUTOR, inventory::inventory_form),
+    post("/inventory", CONTRIBUTOR, inventory::inventory),
     get("/records/{uuid}/finding-aid", VIEWER, downloads::finding_aid),
     get("/records/{uuid}/reproduce", VIEWER, reproductions::of_record),
     post("/records/{uuid}/reproduce", VIEWER, reproductions::of_record),

@@ -128,7 +128,7 @@ fn a_public_bag_has_no_closed_record_and_no_file_name() {
 
     workspace.write("talk.mp3", "ID3 and some sound");
     workspace.backdate("talk.mp3");
-    workspace.run_ok("ingest talk.mp3 --of letter");
+    workspace.run_ok("ingest talk.mp3 --of letter --all-files");
     workspace.run_ok("export bagit --public -o second");
     workspace.run_ok("import second --catalog copy.db");
     workspace

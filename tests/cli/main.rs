@@ -40,6 +40,7 @@ mod oai_pmh;
 mod old_catalogs;
 mod output_guards;
 mod page_text;
+mod parallel_reading;
 mod pictures;
 mod privacy;
 mod privacy_property;

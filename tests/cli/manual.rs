@@ -194,7 +194,7 @@ fn every_other_command_in_the_manual_exists_and_every_link_resolves() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .collect::<Vec<_>>();
-    pages.retain(|path| path.extension().unwrap() == "md");
+    pages.retain(|path| path.extension().is_some_and(|ending| ending == "md"));
     for path in pages.into_iter().chain([project_path("README.md")]) {
         let page = fs::read_to_string(&path).unwrap();
         for line in blocks(&page, "sh")

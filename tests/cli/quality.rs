@@ -177,3 +177,31 @@ fn a_gap_in_the_pages_is_found_once() {
         .assert_contains("its pages skip 3 to 4");
     assert_eq!(finding_codes(&workspace, ""), ["sequence-gap"]);
 }
+
+#[test]
+fn the_nearest_whole_number_of_dots_per_centimetre_meets_a_minimum() {
+    let workspace = Workspace::new();
+    for dots in [117, 118] {
+        let name = format!("at{dots}dots.jpg");
+        workspace.write_picture(&name, dots.into());
+        let mut jpeg = std::fs::read(workspace.path(&name)).unwrap();
+        // The unit and the two densities of the JFIF header.
+        jpeg[13..18].copy_from_slice(&[2, 0, dots, 0, dots]);
+        workspace.write(&name, jpeg);
+        workspace.backdate(&name);
+        workspace.run_ok(&format!("ingest {name}"));
+    }
+    workspace.write("house.toml", "[scans]\nmin_ppi = 300\n");
+    let findings = workspace
+        .run("check --scans --profile house.toml --json")
+        .json_lines();
+    let short: Vec<_> = findings
+        .iter()
+        .filter(|finding| finding["severity"] == "error")
+        .collect();
+    assert_eq!(short.len(), 1);
+    assert_eq!(
+        short[0]["id"],
+        workspace.ids("search file:at117dots.jpg")[0]
+    );
+}

@@ -188,7 +188,7 @@ fn a_printed_finding_aid_lists_an_intermediate_set_with_its_box() {
     let rows = Workspace::with_sample().run_json("report finding-aid --in 99/1/15");
     assert_eq!(
         rows.iter()
-            .filter(|row| row["number"] == "plan-1" && row["box"] == "9")
+            .filter(|row| row["number"] == "plan-1" && row["box"] == "Box 9")
             .count(),
         1
     );

@@ -98,7 +98,7 @@ fn a_backup_is_made_each_day_and_only_this_catalogs_oldest_are_removed() {
     server
         .client()
         .get("/dashboard")
-        .assert_contains(&format!("The latest is of {today}"));
+        .assert_contains(&format!("The latest was made on {today}"));
     server.interrupt();
     let mut expected = [9, 1, 0, -3].map(backup_name).to_vec();
     expected.push("notes.txt".to_owned());

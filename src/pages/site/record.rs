@@ -58,8 +58,8 @@ pub fn record_page(
     let body = html! {
         (page_header(site, view))
         (components::file_problem_notice(site, &view.file_problems))
-        @if !view.scan_pages.is_empty() { (image_viewer(site, view)) }
         (toolbar)
+        @if !view.scan_pages.is_empty() { (image_viewer(site, view)) }
         div.columns {
             div { (main_sections(site, view)) }
             div.side {

@@ -139,7 +139,7 @@ fn backup_section(site: &Site, status: Option<&BackupStatus>) -> Markup {
                     p.notice.error role="alert" { "Today’s backup failed: " (failure) }
                 }
                 @match status.latest {
-                    Some(day) => p { "The latest is of " b { (day) } "." },
+                    Some(day) => p { "The latest was made on " b { (day) } "." },
                     None => p { "There is none yet." },
                 }
                 p.quiet {

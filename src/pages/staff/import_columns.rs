@@ -37,7 +37,7 @@ pub fn mapping_table<'a>(sheet: &SheetReader, chosen: impl Fn(&str) -> Option<&'
     html! {
         input type="hidden" name="headings" value=(headings_digest(mapping));
         table.mapping {
-            thead { tr { th { "Your column" } th { "It holds" } th { "It goes to" } th { "Of the" } } }
+            thead { tr { th { "Your column" } th { "It holds" } th { "It goes to" } th { "It describes" } } }
             tbody {
                 @for index in columns {
                     @let name = format!("to.{index}");

@@ -21,6 +21,7 @@ pub mod write_report;
 pub mod accounts;
 pub mod bulk;
 pub mod container_form;
+pub mod inventory;
 pub mod lists;
 pub mod queue;
 pub mod reproductions;

@@ -76,10 +76,12 @@ pub fn scans_page(
         div.pair {
             section {
                 h2 { "From this computer" }
+                p.quiet { "A copy of each file is kept beside the catalog, in the folder whose name ends in .uploads. Back that folder up." }
                 (upload_form(site, record_input(record_id), upload_label, max_upload_bytes))
             }
             section {
                 h2 { "From the scan folder" }
+                p.quiet { "These files are recorded where they are, and are not copied." }
                 (scan_folder_form(site, folder, record_id))
             }
         }

@@ -133,7 +133,7 @@ fn publish_form(site: &Site, view: &ToolsView) -> Markup {
         p { "Writes the public records as a web site, in " code { (view.site_folder) } "." }
         form.tools method="post" action="/tools/publish" {
             (site.csrf_input())
-            label { "The address that it will have" input type="url" name="base_url" value=[site.settings.get("base_url")] required; }
+            label { "The address that it will have" span.quiet { "Any will do for a trial, such as https://example.org" } input type="url" name="base_url" value=[site.settings.get("base_url")] required; }
             button { "Publish the site" }
             @if view.is_published { a href="/tools/site.zip" { "Download it as last published" } }
         }

@@ -189,7 +189,7 @@ fn new_records_section(changes: &[Change]) -> Markup {
                                 @for (element, _) in COLUMNS {
                                     td { (text(change, element).unwrap_or_default()) }
                                 }
-                                td { @if text(change, "access").is_some() { span.tag { "Staff only" } } }
+                                td { @if text(change, "access").is_some() { span.tag { "Staff only" } } @else { "Not restricted" } }
                             }
                         }
                     }

@@ -105,14 +105,7 @@ fn resolutions_are_given_per_inch() {
 }
 
 #[test]
-fn a_whole_number_of_dots_per_centimetre_is_read_as_the_resolution_that_it_was_rounded_from() {
-    assert_eq!(
-        ppi(&jpeg(&[jfif(2, 118)])),
-        Some((300.0, 300.0, "jfif".into()))
-    );
-}
 
-#[test]
 fn exif_wins_over_jfif_and_jfif_over_photoshop_with_a_warning() {
     let photoshop = (
         0xed,

@@ -12,6 +12,7 @@ mod file_events;
 pub mod harvest;
 pub mod headings;
 pub mod history;
+mod history_cells;
 pub mod list_order;
 pub mod locations;
 pub mod page_queries;

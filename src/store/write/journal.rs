@@ -25,6 +25,9 @@ use crate::store::database::connection::{Db, Json};
 use crate::store::read::reader::Reader;
 use crate::store::tables::{containers, records, terms};
 
+/// A batch number that is later than every real batch.
+pub const AFTER_LATEST_BATCH: i64 = i64::MAX;
+
 /// An entity whose changes are recorded in the history.
 pub trait Journaled: Serialize + DeserializeOwned + Clone + PartialEq {
     const NAME: &'static str;

@@ -19,8 +19,8 @@ use crate::model::term::DistinctHeadings;
 use crate::model::term::Term;
 use crate::model::text::{format_list, quoted};
 use crate::store::database::connection::Json;
-use crate::store::read::history::AFTER_LATEST_BATCH;
 use crate::store::tables::containers;
+use crate::store::write::journal::AFTER_LATEST_BATCH;
 
 /// The keys of the entities that a batch changed.
 struct ChangedKeys {

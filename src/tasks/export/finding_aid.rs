@@ -6,12 +6,12 @@ use percent_encoding::{AsciiSet, utf8_percent_encode};
 
 use super::archivesspace::ArchivesSpaceCheck;
 use super::component_tree::{self, ComponentNode, ComponentSource};
+use super::content_totals::{CONTENT_DATE_FIELDS, ContentTotals};
 use super::context::{ExportContext, ExportPaths, ExportSummary, Output};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::ead::{DigitalObjectLink, EadComponent, EadWriter};
-use crate::model::container::{BOX, ContainerKey, FOLDER, looks_like_number};
+use crate::model::container::looks_like_number;
 use crate::model::crosswalk::EadOptions;
-use crate::model::date::DateSpan;
 
 use crate::model::entry::{Entry, ShownValue, ValueOrigin};
 use crate::model::field::COMPONENT_ID;
@@ -20,7 +20,7 @@ use crate::model::file::PreviewSize;
 use crate::model::location::Place;
 use crate::model::record::{Audience, Kind, Record, RecordKey};
 use crate::model::template::Template;
-use crate::model::text::{format_count, quoted};
+use crate::model::text::quoted;
 use crate::model::visible::Visible;
 use crate::store::{Reader, Selection};
 use crate::tasks::report::Report;
@@ -30,9 +30,6 @@ use crate::views::profile::{ActiveProfile, RecordContext};
 
 /// Characters of a file's name that a URI would read as its own syntax.
 const URI_SYNTAX: &AsciiSet = &AsciiSet::EMPTY.add(b'%').add(b'#').add(b'?');
-
-/// The fields that give the date of the material itself.
-const CONTENT_DATE_FIELDS: [&str; 3] = ["date", "date.inclusive", "date.creation"];
 
 pub fn write(
     context: &ExportContext,
@@ -388,81 +385,6 @@ impl FindingAidExporter<'_> {
             }
         }
         Ok(())
-    }
-}
-
-/// The dates, items and containers of everything under a component.
-#[derive(Default)]
-struct ContentTotals {
-    date_span: Option<DateSpan>,
-    item_count: u64,
-    boxes: HashSet<ContainerKey>,
-    folders: HashSet<ContainerKey>,
-}
-
-impl ContentTotals {
-    /// Adds a node and its descendants.
-    fn add(&mut self, reader: &Reader, node: &ComponentNode) -> Result<()> {
-        if let ComponentSource::Record(key) = node.source {
-            let record = reader.record(key)?;
-            self.add_dates(&record);
-            let is_item = record.kind != Kind::Collection
-                && (!record.containers.is_empty() || node.children.is_empty());
-            self.item_count += u64::from(is_item);
-            let mut pending = record.containers.clone();
-            while let Some(key) = pending.pop() {
-                let container = reader.container(key)?;
-                if container.name.kind == BOX {
-                    self.boxes.insert(key);
-                } else if container.name.kind == FOLDER {
-                    self.folders.insert(key);
-                }
-                if let Some(parent) = container.parent {
-                    pending.push(parent);
-                }
-            }
-        }
-        for child in &node.children {
-            self.add(reader, child)?;
-        }
-        Ok(())
-    }
-
-    fn add_dates(&mut self, record: &Record) {
-        for value in &record.values {
-            if value.is_public()
-                && CONTENT_DATE_FIELDS.contains(&value.field.name())
-                && let Some(span) = DateSpan::from_bounds(value.earliest, value.latest)
-            {
-                let span = span.without_open_ends();
-                let total = self.date_span.unwrap_or(span);
-                self.date_span = Some(DateSpan {
-                    first: total.first.min(span.first),
-                    last: total.last.max(span.last),
-                });
-            }
-        }
-    }
-
-    /// Returns an extent such as "2 boxes, 9 folders, 40 items". A folder counts only its items.
-    /// ArchivesSpace reads the first extent as a number and a unit, and a second as a summary.
-    fn extent_texts(&self, source: &ComponentSource) -> Vec<String> {
-        let mut counts = Vec::new();
-        if let ComponentSource::Record(_) = source {
-            counts.push((self.boxes.len() as u64, BOX));
-            counts.push((self.folders.len() as u64, FOLDER));
-        }
-        counts.push((self.item_count, "item"));
-        counts.retain(|(count, _)| *count > 0);
-        let mut counts = counts
-            .into_iter()
-            .map(|(count, noun)| format_count(count, noun));
-        let mut texts = Vec::from_iter(counts.next().map(|first| first.replace(',', "")));
-        let summary = counts.collect::<Vec<_>>().join(", ");
-        if !summary.is_empty() {
-            texts.push(summary);
-        }
-        texts
     }
 }
 

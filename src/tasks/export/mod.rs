@@ -7,6 +7,7 @@ mod bag;
 mod bag_layout;
 mod checksums;
 mod component_tree;
+mod content_totals;
 mod context;
 mod crosswalk;
 mod dublin_core;

@@ -15,6 +15,7 @@ mod plan;
 mod record;
 mod replacement;
 pub mod rescan;
+mod warnings;
 
 use pending_file::PendingFile;
 use std::collections::BTreeSet;

@@ -1,5 +1,7 @@
 //! Recognizes a PDF as the access copy of an item's scans, rather than as more pages of it.
 
+use super::destination::{ScanDestination, ScanLinks};
+use super::pending_file::PendingFile;
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::access::Access;
 use crate::model::file::{FileContent, file_name_of, folder_of, stem_of};
@@ -223,4 +225,41 @@ fn share_text(batch: &mut Batch, pdf: &RecordedScan, masters: &[RecordedScan]) -
         }
     }
     Ok(())
+}
+
+/// If the file is a PDF of scans that are recorded, returns the links to their item.
+pub fn links_of_pdf_copy(
+    batch: &Batch,
+    file: &PendingFile,
+    content: &FileContent,
+) -> Result<Option<ScanLinks>> {
+    if content.facts.is_pdf()
+        && let Some(master) = find_master(batch, &file.stored_path, content)?
+    {
+        return Ok(batch.record(master)?.of.map(|of| ScanLinks {
+            of,
+            made_from: None,
+        }));
+    }
+    Ok(None)
+}
+
+/// In place of a new provisional Work, returns the item whose PDF has this scan as a page, if any.
+pub fn or_item_with_pdf(
+    batch: &Batch,
+    destination: ScanDestination,
+    file: &PendingFile,
+    content: &FileContent,
+) -> Result<ScanDestination> {
+    if let ScanDestination::Provisional { id, .. } = &destination
+        && batch.find_by_id(id.as_str())?.is_none()
+        && !content.facts.is_pdf()
+        && let Some(of) = find_item_with_pdf(batch, &file.stored_path, content)?
+    {
+        return Ok(ScanDestination::Existing(ScanLinks {
+            of,
+            made_from: None,
+        }));
+    }
+    Ok(destination)
 }

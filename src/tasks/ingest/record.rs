@@ -1,7 +1,9 @@
 //! Turns one measured file into drafts, and applies them.
 
+use super::pdf_copies::{links_of_pdf_copy, or_item_with_pdf};
 use super::pending_file::PendingFile;
 use super::rescan;
+use super::warnings::{duplicate_warning, replaced_earlier_warning, rescanned_warning};
 use foldhash::HashMap;
 use std::path::Path;
 
@@ -9,8 +11,8 @@ use super::destination::{self, IngestOptions, ScanDestination, ScanLinks};
 use super::measure::{MeasureOutcome, MeasuredFile};
 use super::numbering::PageNumbering;
 use super::pairing::{PairedScan, find_paired_scan};
-use super::{path_fields, pdf_copies, replacement};
-use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use super::{path_fields, replacement};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, FileRef, HousingPatch, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
@@ -374,30 +376,13 @@ impl<'a> ScanRecorder<'a> {
             ScanDestination::Provisional { id, title }
         } else if !stated.housing.labels.is_empty() {
             destination::find_by_container(batch, &stated)?
-        } else if content.facts.is_pdf()
-            && let Some(master) = pdf_copies::find_master(batch, &file.stored_path, content)?
-            && let Some(of) = batch.record(master)?.of
-        {
-            ScanDestination::Existing(ScanLinks {
-                of,
-                made_from: None,
-            })
+        } else if let Some(links) = links_of_pdf_copy(batch, file, content)? {
+            ScanDestination::Existing(links)
         } else {
             let (destination, page) = destination::find_by_file_name(batch, file, &content.facts)?;
             is_placed_by_name = true;
             sequence = page;
-            if let ScanDestination::Provisional { id, .. } = &destination
-                && batch.find_by_id(id.as_str())?.is_none()
-                && !content.facts.is_pdf()
-                && let Some(of) = pdf_copies::find_item_with_pdf(batch, &file.stored_path, content)?
-            {
-                ScanDestination::Existing(ScanLinks {
-                    of,
-                    made_from: None,
-                })
-            } else {
-                destination
-            }
+            or_item_with_pdf(batch, destination, file, content)?
         };
         let links = match destination {
             ScanDestination::Existing(links) => links,
@@ -547,46 +532,6 @@ fn reconcile_location(
         stated.housing = HousingPatch::default();
     }
     Ok(())
-}
-
-fn rescanned_warning() -> Problem {
-    let message = "its content has changed since it was recorded; the old facts are kept";
-    let hint = Hint::new(
-        "if it was scanned again on purpose, replace the old facts",
-        Remedy::IngestAndReplace,
-    );
-    Problem::new(ProblemKind::Rescanned, message).hint(hint)
-}
-
-fn duplicate_warning(reader: &Reader, key: RecordKey) -> Result<Problem> {
-    let recorded = reader.record(key)?;
-    let path = recorded.file.as_ref().map_or("", |file| &file.path);
-    let message = format!(
-        "it is the same as {} ({path}), so it was not recorded again",
-        rescan::describe_scan(reader, key)?
-    );
-    let id = Some(recorded.id.to_string());
-    let hint = Hint::new(
-        "if that scan is misfiled, change what it shows",
-        Remedy::Edit {
-            id,
-            arguments: vec!["of=ID".to_owned()],
-        },
-    )
-    .or("if its file has moved here, relink it", Remedy::Relink);
-    Ok(Problem::new(ProblemKind::DuplicateScan, message).hint(hint))
-}
-
-fn replaced_earlier_warning(reader: &Reader, key: RecordKey) -> Result<Problem> {
-    let message = format!(
-        "it has been replaced by {}, so it was not recorded again",
-        rescan::describe_scan(reader, key)?
-    );
-    let hint = Hint::new(
-        "to keep it after all, name the record that it shows",
-        Remedy::RecordScans { of: None },
-    );
-    Ok(Problem::new(ProblemKind::DuplicateScan, message).hint(hint))
 }
 
 /// Applies one draft immediately, so that the next file can find its record. Fails with the draft's

@@ -3,9 +3,8 @@
 use crate::error::{Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::pages::staff::container_form::{CONTAINER_INPUTS, container_form_page};
-use crate::tasks::rehouse::{
-    ContainerSelector, MoveDestination, MoveSource, edit_container, rehouse,
-};
+use crate::tasks::container_selector::ContainerSelector;
+use crate::tasks::rehouse::{MoveDestination, MoveSource, edit_container, rehouse};
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 

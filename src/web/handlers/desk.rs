@@ -1,19 +1,17 @@
-//! Acts on each barcode that is scanned at the desk, and checks a shelf.
+//! Acts on each barcode that is scanned at the desk.
 
 use crate::error::{Problem, ProblemKind, Result};
-use crate::model::account::Role;
 use crate::model::parse::optional_day;
 use crate::model::record::Material;
-use crate::model::text::{non_blank_lines, normalize, quoted};
-use crate::pages::staff::desk::{BORROWER_PREFIX, DeskMode, DeskState, desk_page, inventory_page};
+use crate::model::text::{normalize, quoted};
+use crate::pages::staff::desk::{BORROWER_PREFIX, DeskMode, DeskState, desk_page};
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Reader;
-use crate::tasks::inventory::correct_shelf;
+use crate::tasks::container_selector::ContainerSelector;
 use crate::tasks::loans::{CustodyChange, LoanExtent, MaterialSelector, change_custody, reshelve};
-use crate::tasks::rehouse::ContainerSelector;
 use crate::tasks::report::Report;
 use crate::views::custody::{borrowers, material_name};
-use crate::views::inventory::{check_shelf, is_same_shelf};
+use crate::views::inventory::is_same_shelf;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::Response;
 
@@ -188,48 +186,4 @@ fn act_on(
             (Err(problem.into()), String::new())
         }
     }
-}
-
-pub fn inventory_form(request: &RequestContext) -> Result<Response> {
-    let (shelf, codes) = (request.query.get("shelf"), request.query.get("codes"));
-    let check = match shelf.trim() {
-        "" => None,
-        shelf => Some(check_shelf(
-            &request.read()?,
-            shelf,
-            &non_blank_lines(codes),
-        )?),
-    };
-    Ok(Response::Page(inventory_page(
-        &request.site,
-        shelf,
-        codes,
-        check.as_ref(),
-    )))
-}
-
-/// Makes any ticked corrections, and then shows the findings at an address that can be reloaded.
-pub fn inventory(request: &RequestContext) -> Result<Response> {
-    let (shelf, codes) = (
-        request.form.get("shelf"),
-        non_blank_lines(request.form.get("codes")),
-    );
-    let pairs = [("shelf", shelf), ("codes", &codes.join("\n"))];
-    let url = format!(
-        "/inventory?{}",
-        form_urlencoded::Serializer::new(String::new())
-            .extend_pairs(pairs)
-            .finish()
-    );
-    let chosen: Vec<&str> = request.form.get_all("correct").collect();
-    if !(request.form.has("correcting") || request.form.has("correct"))
-        || !request.site.has_role(Role::Cataloguer)
-    {
-        return Ok(Response::Redirect(url));
-    }
-    let options = request.write_options(&format!("correct shelf {shelf}"));
-    let result = correct_shelf(&options, shelf, &codes, |finding| {
-        chosen.contains(&finding.form_value().as_str())
-    });
-    Ok(request.redirect_with_notice(url, outcome_view(report_or_failure(result), "Corrected.")))
 }

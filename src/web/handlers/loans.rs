@@ -1,4 +1,4 @@
-//! Checks out a record's original, a container or a pull list, and reports on loans and activity.
+//! Checks out a record's original, a container or a pull list, and reports on loans.
 
 use maud::html;
 
@@ -12,16 +12,16 @@ use crate::model::container::ContainerKey;
 use crate::model::custody::{Custody, LossStatus};
 use crate::model::parse::optional_day;
 use crate::model::record::Material;
+use crate::pages::loan_reports;
 use crate::pages::reports::ReportHeader;
 use crate::pages::staff::loans::{CustodyView, custody_page, loans_page};
-use crate::pages::{activity_report, loan_reports};
 use crate::store::Reader;
+use crate::tasks::container_selector::ContainerSelector;
 use crate::tasks::loans::{CustodyChange, LoanExtent, MaterialSelector, change_custody};
-use crate::tasks::rehouse::ContainerSelector;
 use crate::tasks::report::Report;
 use crate::views::custody::containers_of;
 use crate::views::custody::{borrowers, custody_notes, items_of, material_name};
-use crate::views::printouts::{self, Period};
+use crate::views::printouts::{self};
 use crate::views::selection::expand_collections;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::Response;
@@ -266,21 +266,4 @@ pub fn print(request: &RequestContext) -> Result<Response> {
 
 pub fn download(request: &RequestContext) -> Result<Response> {
     csv_download("loans.csv", &printouts::loans(&request.read()?, None)?)
-}
-
-pub fn activity(request: &RequestContext) -> Result<Response> {
-    request.disable_timeout_for_staff();
-    let reader = request.read()?;
-    let period = Period::parse(request.query.get("since"), request.query.get("until"))?;
-    let rows = printouts::activity(&reader, period)?;
-    if request.query.get("format") == "csv" {
-        return csv_download("activity.csv", &rows);
-    }
-    let header = ReportHeader::new(&request.site.settings, String::new());
-    Ok(Response::Printout(activity_report::activity(
-        &header,
-        period,
-        &rows,
-        reader.stored_bytes()?,
-    )))
 }

@@ -1,5 +1,6 @@
 //! The handler function for each route, grouped by feature.
 
+pub mod activity;
 pub mod api;
 pub mod bags;
 pub mod browse;
@@ -10,6 +11,7 @@ pub mod edit;
 pub mod history;
 pub mod iiif;
 pub mod import;
+pub mod inventory;
 pub mod loans;
 pub mod login;
 pub mod media;

@@ -13,6 +13,7 @@ use crate::model::text::{format_count, format_number};
 use crate::pages::staff::tools::{ToolsView, tools_page};
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
+use crate::tasks::backup;
 use crate::tasks::export::{FORMATS, FormatWriter};
 use crate::tasks::progress::NoProgress;
 use crate::tasks::{fixity, maintenance, publish, sample};
@@ -57,7 +58,8 @@ pub fn publish(request: &RequestContext) -> Result<Response> {
         let base_url = (!base_url.is_empty()).then_some(base_url.as_str());
         let report = publish::publish(&catalog, &folder, base_url, false, progress)?;
         let summary = format!(
-            "Published {} to {}: {} written, {} removed. Copy that folder to {}",
+            "Published {} to {}: {} written, {} removed. To look at the site, open index.html in that folder. \
+             To put it online, have its contents copied to the web server of {}",
             format_count(report.records, "record"),
             folder.display(),
             format_count(report.files.written, "file"),
@@ -88,7 +90,7 @@ pub fn download_backup(request: &RequestContext) -> Result<Response> {
     let write_error = |cause| Error::writing(Path::new("a temporary folder"), &cause);
     let folder = tempfile::tempdir().map_err(write_error)?;
     let copy = folder.path().join("backup.db");
-    maintenance::back_up(
+    backup::back_up(
         &Catalog::open(&request.app.options.catalog_path)?,
         &copy,
         false,
