@@ -302,3 +302,23 @@ fn an_access_point_is_a_subject_and_closes_nothing() {
     );
     assert!(public_text(&workspace).contains("ark:/1/b"));
 }
+
+#[test]
+fn names_beside_a_creator_are_subjects_and_the_state_of_a_job_is_no_place() {
+    let workspace = Workspace::with_sheet(
+        "Item No,Title,Creator,Names,Workflow State,Media License,MEDIA_URI\nP1,Mill,Ames,Bell,finished,CC BY,https://example.org/1",
+    );
+    let found = values(&workspace, "P1");
+    for expected in [
+        "creator=Ames",
+        "subject.name=Bell",
+        "local=finished",
+        "rights=CC BY",
+        "link=https://example.org/1",
+    ] {
+        assert!(
+            found.iter().any(|value| value == expected),
+            "{expected} in {found:?}"
+        );
+    }
+}

@@ -14,7 +14,7 @@ use super::key_columns::{
     validate_hierarchy_columns,
 };
 use super::map_file::MapFile;
-use super::paired_columns::{group_creator_columns, join_paired_columns};
+use super::paired_columns::{group_creator_columns, join_paired_columns, take_names_for_subjects};
 use super::place_columns::{
     choose_place_column, detect_box_list, has_place_column, may_be_written_once,
     validate_shelf_and_barcode_columns,
@@ -393,6 +393,7 @@ fn refine_from_cells(
 
     map_restrictions(guesses, &mut mapping.warnings);
     map_unknown_columns(guesses);
+    take_names_for_subjects(guesses);
     join_date_parts(guesses, &mut mapping.joins);
     keep_only_dates_of_the_item(guesses, &mapping.joins);
     join_paired_columns(guesses, &mut mapping.joins);

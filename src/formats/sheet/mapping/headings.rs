@@ -177,6 +177,10 @@ fn disambiguate(words: &[String], index: usize) -> Option<&'static str> {
         {
             Some("subject")
         }
+        // As in "Workflow state".
+        "state" if index > 0 && next.is_none() && terms_of_word(&words[index - 1]) == [UNKNOWN] => {
+            Some("status")
+        }
         // As in "Text on photo".
         "text" if index == 0 && next.is_some_and(|next| matches!(next.as_str(), "in" | "on")) => {
             Some("inscription")

@@ -169,6 +169,24 @@ fn unit_in_heading(guess: &ColumnGuess) -> Option<&'static str> {
         .find(|unit| guess.words.has_word(unit))
 }
 
+/// Beside a column of creators, a column headed only "Names" lists whom the item shows or mentions.
+pub fn take_names_for_subjects(guesses: &mut [ColumnGuess]) {
+    let lists_names = |guess: &ColumnGuess| guess.words.words == ["names"];
+    if !guesses
+        .iter()
+        .any(|guess| guess.element() == "creator" && !lists_names(guess))
+    {
+        return;
+    }
+    for guess in guesses {
+        if guess.is_open_to_change() && guess.element() == "creator" && lists_names(guess) {
+            guess.map_to_field("subject.name");
+            guess.title_rank = None;
+            guess.explain_doubt("another column names the creator");
+        }
+    }
+}
+
 /// Groups each column of creator names with its role and other parts. Columns are matched by the
 /// numbers in their headings or, where headings simply repeat, by order of occurrence.
 pub fn group_creator_columns(guesses: &mut [ColumnGuess]) {
