@@ -31,7 +31,7 @@ test("a second rights statement replaces the first, in one record or in many", a
   await navigate(page, "button", "Change…");
   await page.locator("[data-rights]").selectOption({ label: "Copyright Undetermined" });
   await audit(page);
-  await navigate(page, "button", "Show what would happen");
+  await navigate(page, "button", "Show what will change");
   await navigate(page, "button", "Make the change");
   assert.deepEqual(rightsOf("workshop"), ["Copyright Undetermined (http://rightsstatements.org/vocab/UND/1.0/)"]);
 
