@@ -42,7 +42,7 @@ pub struct Paged<T> {
 }
 
 /// A heading, such as a subject or a creator, and the field that it belongs to.
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct FieldHeading {
     pub field: String,
     pub text: String,

@@ -46,6 +46,7 @@ mod privacy;
 mod privacy_property;
 mod profiles;
 mod publishing;
+mod publishing_again;
 mod quality;
 mod receivers;
 mod reports;

@@ -3,7 +3,6 @@
 pub mod backup;
 pub mod connection;
 pub mod facet_data;
-pub mod file_list;
 pub mod functions;
 pub mod key_set;
 pub mod schema;

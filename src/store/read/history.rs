@@ -205,6 +205,7 @@ impl Reader<'_> {
     /// Returns the date on which a record was created, and the last date on which it or anything
     /// that it inherits was changed.
     pub fn created_and_modified_dates(&self, key: RecordKey) -> Result<Option<(String, String)>> {
+        self.read_log.add_open_query();
         let sql = "SELECT substr(first.at, 1, 10), substr(last.at, 1, 10) FROM derived
                    JOIN batch last ON last.key = changed_in
                    JOIN batch first ON first.key = (

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::store::database::connection::Db;
 
 const ITEMS_PER_CHUNK: usize = 128;
+const LARGE_ITEMS_PER_CHUNK: usize = 8;
 /// More threads than this only wait for the one that takes their results.
 const MAX_THREADS: usize = 8;
 const MAX_QUEUED_CHUNKS: usize = 8;
@@ -40,10 +41,14 @@ impl Reader<'_> {
         &self,
         items: &[I],
         work: impl Fn(&Reader, &I) -> Result<T> + Sync,
-        consume: impl FnMut(T) -> Result<()>,
+        mut consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
+        // What other threads read would not be logged.
+        if self.read_log.is_started() {
+            return items.iter().try_for_each(|item| consume(work(self, item)?));
+        }
         self.distribute(
-            items,
+            items.chunks(ITEMS_PER_CHUNK).collect(),
             |item| work(self, item),
             |reader, share| share.run(|item| work(&reader, item)),
             consume,
@@ -54,12 +59,12 @@ impl Reader<'_> {
     /// does all with `work_here`.
     fn distribute<I: Sync, T: Send>(
         &self,
-        items: &[I],
+        chunks: Vec<&[I]>,
         work_here: impl Fn(&I) -> Result<T>,
         work_on_thread: impl Fn(Reader, Share<I, T>) + Sync,
         mut consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        let chunk_count = items.len().div_ceil(ITEMS_PER_CHUNK);
+        let chunk_count = chunks.len();
         let thread_count = rayon::current_num_threads()
             .min(MAX_THREADS)
             .min(chunk_count);
@@ -71,7 +76,8 @@ impl Reader<'_> {
             );
         }
         if connections.is_empty() {
-            return items.iter().try_for_each(|item| consume(work_here(item)?));
+            let mut items = chunks.into_iter().flatten();
+            return items.try_for_each(|item| consume(work_here(item)?));
         }
 
         let (audience, today, thread_count) = (self.audience, self.today(), connections.len());
@@ -79,8 +85,9 @@ impl Reader<'_> {
             let mut receivers = Vec::new();
             for (index, db) in connections.into_iter().enumerate() {
                 let (results, receiver) = mpsc::sync_channel(MAX_QUEUED_CHUNKS);
-                let chunks = items
-                    .chunks(ITEMS_PER_CHUNK)
+                let chunks = chunks
+                    .iter()
+                    .copied()
                     .skip(index)
                     .step_by(thread_count)
                     .collect();
@@ -117,7 +124,7 @@ impl Reader<'_> {
 }
 
 impl PublicReader<'_> {
-    /// Like [`Reader::map_in_parallel`], for work that must have a public reader.
+    /// Like [`Reader::map_in_parallel`], for work that must have a public reader. Each item may be much work.
     pub fn map_publicly_in_parallel<I: Sync, T: Send>(
         &self,
         items: &[I],
@@ -128,6 +135,7 @@ impl PublicReader<'_> {
             let reader = PublicReader(reader);
             share.run(|item| work(&reader, item));
         };
-        self.distribute(items, |item| work(self, item), work_on_thread, consume)
+        let chunks = items.chunks(LARGE_ITEMS_PER_CHUNK).collect();
+        self.distribute(chunks, |item| work(self, item), work_on_thread, consume)
     }
 }

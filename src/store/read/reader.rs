@@ -9,6 +9,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::cache::Cache;
+use super::read_log::ReadLog;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{ContainerKey, ContainerLabel};
 use crate::model::date::today;
@@ -28,6 +29,7 @@ pub struct Reader<'a> {
     pub(in crate::store) audience: Audience,
     today: OnceCell<String>,
     is_review_on: OnceCell<bool>,
+    pub(in crate::store) read_log: ReadLog,
     pub(in crate::store) records: Cache<RecordKey, Record>,
     pub(in crate::store) containers: Cache<ContainerKey, Container>,
     /// Only for the public, whose reader is never part of a batch.
@@ -61,6 +63,18 @@ pub struct PublicReader<'a>(pub(super) Reader<'a>);
 impl<'a> PublicReader<'a> {
     pub(in crate::store) fn begin(db: &'a Db) -> Result<Self> {
         Reader::begin(db, Audience::Public, "BEGIN").map(Self)
+    }
+
+    /// Runs `work`, and also returns the records whose values it read. Returns `None` for them if
+    /// its result could depend on other records' values, or on history. Calls cannot be nested.
+    pub fn log_reads<T>(
+        &self,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<(T, Option<Vec<RecordKey>>)> {
+        self.read_log.start();
+        let result = work();
+        let records = self.read_log.finish();
+        Ok((result?, records))
     }
 }
 
@@ -99,6 +113,7 @@ impl<'a> Reader<'a> {
             audience,
             today: OnceCell::new(),
             is_review_on: OnceCell::new(),
+            read_log: ReadLog::default(),
             records: Cache::new(256),
             containers: Cache::new(256),
             public_records: Cache::new(1024),
@@ -159,6 +174,7 @@ impl<'a> Reader<'a> {
                 self.audience,
             ));
         }
+        self.read_log.add_record(key);
         let filtered = self
             .public_records
             .get_or_load(key, || self.existing_record(key))?;
@@ -184,6 +200,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(in crate::store) fn get_record(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
+        self.read_log.add_record(key);
         self.records
             .get_or_load(key, || records::load(self.db, key))
     }

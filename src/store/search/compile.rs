@@ -79,6 +79,9 @@ impl Reader<'_> {
                 Problem::new(ProblemKind::QueryTooLong, message).hint("ask for less at a time");
             return Err(problem.into());
         }
+        if selection.query != Query::default() {
+            self.read_log.add_open_query();
+        }
         let compiler = QueryCompiler {
             reader: self,
             include_narrower: selection.include_narrower,

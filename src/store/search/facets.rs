@@ -97,6 +97,7 @@ impl Reader<'_> {
         facets: &[Facet],
         max_hits: u64,
     ) -> Result<FacetResults> {
+        self.read_log.add_open_query();
         // Facets that need the same column share it.
         let mut columns = Vec::new();
         let mut counters = Vec::new();

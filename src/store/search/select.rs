@@ -162,6 +162,7 @@ impl Reader<'_> {
         order: SearchOrder,
         limit: usize,
     ) -> Result<Vec<RecordKey>> {
+        self.read_log.add_open_query();
         let order_by = order_by_sql(compiled, order, self.audience);
         let limit = limit as i64;
         let tail = format!("WHERE {{conditions}} ORDER BY {order_by} LIMIT {limit}");

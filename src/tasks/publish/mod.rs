@@ -1,6 +1,7 @@
 //! Publishes the catalog as a static site. All data comes from a public reader, so nothing here has
 //! to filter out staff-only material.
 
+mod parts;
 mod pictures;
 mod search_index;
 mod site_folder;
@@ -11,6 +12,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use self::parts::PartWriter;
 use self::pictures::PictureWriter;
 use self::site_folder::{SiteFileCounts, SiteFolder};
 use self::site_writer::SiteWriter;
@@ -20,10 +22,11 @@ use super::progress::Progress;
 use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::xml::to_uri;
+use crate::model::date::today;
 use crate::model::text::quoted;
 use crate::pages::site::Site;
 use crate::pages::site::components::is_http_url;
-use crate::store::Catalog;
+use crate::store::{Catalog, SearchOrder, Selection};
 use crate::views::profile::ActiveProfile;
 
 pub use site_folder::{check_is_own_site, is_in_site_folder};
@@ -61,7 +64,7 @@ pub fn publish(
         ..Site::default()
     };
     let url = site.absolute_url("");
-    let folder = SiteFolder::open(root, dry_run)?;
+    let folder = SiteFolder::open(catalog, root, dry_run)?;
     let mut report = Report::default();
     if active_profile.settings.get("repository").is_none() {
         report.warn(no_repository_warning());
@@ -77,24 +80,38 @@ pub fn publish(
     let picture_sizes = picture_writer
         .write_all(&reader, progress)
         .map_err(warn_of_stale_files)?;
+    // A PDF is made from the pictures, of which some may just have replaced substitutes.
+    if folder.written_count() > 0 {
+        folder.with_cache(|cache| cache.remove_all_parts())?;
+    }
+    let keys = reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?;
+    let digests = reader.content_digests()?;
+    // An embargo ends without a change to the catalog, and a profile's texts may name the year.
+    let common_inputs = (
+        &keys,
+        today().year(),
+        &url,
+        format!("{:?}", active_profile.profile),
+        &picture_sizes,
+    );
     let site_writer = SiteWriter {
         reader: &reader,
         active_profile: &active_profile,
         paths: &paths,
         site: &site,
-        folder: &folder,
+        files: PartWriter::start(&folder, &digests, common_inputs)?,
         picture_sizes: &picture_sizes,
     };
-    let records = site_writer
-        .write_all(progress)
+    site_writer
+        .write_all(&keys, progress)
         .map_err(warn_of_stale_files)?;
-    if records == 0 {
+    if keys.is_empty() {
         report.warn(nothing_public_warning());
     }
     report.finalize();
     Ok(PublishReport {
         url,
-        records,
+        records: keys.len() as u64,
         files: folder.finish()?,
         warnings: report.warnings,
         dry_run,

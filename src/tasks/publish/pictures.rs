@@ -1,7 +1,8 @@
 //! Writes the site's JPEGs and their IIIF image services. Pictures are rendered in parallel, and
 //! only for scans that have changed.
 
-use foldhash::HashMap;
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use uuid::Uuid;
 
@@ -23,7 +24,7 @@ use crate::tasks::report::Report;
 const PAGES_PER_BATCH: usize = 16;
 
 /// The dimensions of the largest picture, by scan and page.
-pub type PictureSizes = HashMap<(Uuid, u32), PixelDimensions>;
+pub type PictureSizes = BTreeMap<(Uuid, u32), PixelDimensions>;
 
 /// A scan, and those of its pages that need rendering.
 struct PendingScan {
@@ -159,8 +160,12 @@ impl PictureWriter<'_> {
         let service = service_path(scan, page);
         self.picture_sizes.insert((scan, page), sizes[2]);
         let info = image_info_json(&self.site.absolute_url(&service), sizes);
-        self.folder
-            .write_file(&format!("{service}/info.json"), info.to_string().as_bytes())
+        self.folder.write_tagged_file(
+            &format!("{service}/info.json"),
+            "",
+            info.to_string().as_bytes(),
+            None,
+        )
     }
 }
 

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use maud::html;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::site_folder::SiteFolder;
+use super::parts::PartWriter;
 use crate::error::Result;
 use crate::model::entry::ValueOrigin;
 use crate::model::query::word_forms::push_joined_words;
@@ -18,14 +18,14 @@ use crate::pages::site::Site;
 use crate::pages::site::components::card_row;
 use crate::pages::site::page_text::text_path;
 use crate::pages::site::search::CARDS_PER_FILE;
-use crate::store::Spool;
+use crate::store::{PublicReader, Spool, quick_digest};
 use crate::views::page_text::PageTextView;
 use crate::views::types::RecordView;
 
 /// The possible numbers of word files. Those above 1 are prime, so that letters spread evenly. A
 /// site uses the first that keeps its files small.
 const SHARD_COUNTS: [usize; 4] = [1, 13, 127, 1021];
-const POSTINGS_PER_SHARD: usize = 4000;
+const WORDS_PER_SHARD: usize = 5000;
 
 /// A record's key, and where in the record a word is: [`IN_TITLE`], [`IN_DESCRIPTION`], or the number of
 /// a page's file. The lowest is the best.
@@ -34,41 +34,94 @@ const IN_TITLE: u32 = 0;
 const IN_DESCRIPTION: u32 = 1;
 const FIRST_PAGE_FILE: u32 = 2;
 
-/// Beyond this many, the postings in memory are moved to disk.
-const MAX_POSTINGS_IN_MEMORY: usize = 2_000_000;
+/// The word files are made in groups of about this many words, each in one pass over the texts.
+const MAX_WORDS_IN_MEMORY: usize = 8_000_000;
+const TEXTS_PER_LOT: usize = 1000;
 
-type Postings = BTreeMap<Box<str>, Vec<WordOccurrence>>;
+type Postings = HashMap<Box<str>, Vec<WordOccurrence>>;
 
-/// A record's part of the index. An Image's words are indexed under the record that it shows.
-pub struct IndexedRecord {
-    key: RecordKey,
+/// Folded words that are all in one place.
+#[derive(Serialize, Deserialize)]
+pub struct IndexedText {
+    occurrence: WordOccurrence,
     words: String,
-    /// The words of the title, and the HTML of the card. An Image has neither.
-    title_and_card: Option<(String, String)>,
 }
 
-pub struct SearchIndexWriter {
-    postings: HashMap<Box<str>, Vec<WordOccurrence>>,
-    postings_in_memory: usize,
-    /// Earlier postings, each lot named by its words' [`prefix_number`].
-    stored_postings: Spool<Postings>,
-    stored_count: usize,
-    /// How many pages of text have been written.
-    page_count: u32,
+/// A record's part of the index. An Image's words are indexed under the record that it shows.
+#[derive(Serialize, Deserialize)]
+pub struct IndexedRecord {
+    texts: Vec<IndexedText>,
+    /// The HTML of the card. An Image has none.
+    card: Option<(RecordKey, String)>,
+}
+
+/// The number of some words, and a digest of them and their occurrences that ignores their order.
+#[derive(Clone, Copy, Default, Hash)]
+struct WordTotal {
+    count: usize,
+    digest: i64,
+}
+
+pub struct SearchIndexWriter<'a> {
+    reader: &'a PublicReader<'a>,
+    files: PartWriter<'a>,
+    stored_texts: Spool<Vec<IndexedText>>,
+    pending_texts: Vec<IndexedText>,
+    /// By [`prefix_number`].
+    totals: HashMap<usize, WordTotal>,
     /// The HTML of the cards for the current card file, by record key.
     pending_cards: BTreeMap<i64, String>,
 }
 
-fn write_index_file(folder: &SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
+fn write_index_file(files: PartWriter, name: &str, part: &impl Serialize) -> Result<()> {
     let json = serde_json::to_string(part).map_err(std::io::Error::from)?;
     let script = format!("indexPart(\"{name}\", {json});\n");
-    folder.write_file(&format!("search/{name}.js"), script.as_bytes())
+    files.write_file(&format!("search/{name}.js"), script.as_bytes())
 }
 
 /// `finder.js` finds a word's file in the same way.
 fn prefix_number(word: &str) -> usize {
     let letter = |index| word.chars().nth(index).map_or(0, |letter| letter as usize);
     letter(0) * 131 + letter(1)
+}
+
+impl WordTotal {
+    fn add(&mut self, other: Self) {
+        self.count += other.count;
+        self.digest = self.digest.wrapping_add(other.digest);
+    }
+}
+
+impl IndexedText {
+    fn new(key: RecordKey, place: u32, words: String) -> Self {
+        Self {
+            occurrence: [key.0 as u32, place],
+            words,
+        }
+    }
+
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.words.split_ascii_whitespace()
+    }
+}
+
+/// Writes the file from which a page's snippets are made, and returns its words to index under the
+/// record `key`. `index` counts the site's pages of text from 0.
+pub fn write_snippet_file(
+    files: PartWriter,
+    index: u32,
+    key: RecordKey,
+    view: &PageTextView,
+) -> Result<IndexedText> {
+    let number = FIRST_PAGE_FILE + index;
+    let page = view.page();
+    let part = serde_json::json!({
+        "url": format!("../{}", Site::static_file_path(&text_path(page.scan, page.page), 1)),
+        "number": view.index + 1,
+        "text": view.words.plain_text(),
+    });
+    write_index_file(files, &format!("page-{number}"), &part)?;
+    Ok(IndexedText::new(key, number, view.words.folded_words()))
 }
 
 impl IndexedRecord {
@@ -107,158 +160,153 @@ impl IndexedRecord {
         for place in &entry.location.places {
             push_folded_words(&mut words, &place.describe_containers());
         }
-        let title_and_card = (card.kind != Kind::Image).then(|| {
-            (
-                fold_for_search(&card.title),
-                html! { li { (card_row(site, card)) } }.into_string(),
-            )
-        });
-        Self {
-            key,
-            words,
-            title_and_card,
+        let mut indexed = Self {
+            texts: vec![IndexedText::new(key, IN_DESCRIPTION, words)],
+            card: None,
+        };
+        if card.kind != Kind::Image {
+            let title = fold_for_search(&card.title);
+            indexed.texts.push(IndexedText::new(key, IN_TITLE, title));
+            indexed.card = Some((key, html! { li { (card_row(site, card)) } }.into_string()));
         }
+        indexed
     }
 }
 
-impl SearchIndexWriter {
-    pub fn new() -> Result<Self> {
+impl<'a> SearchIndexWriter<'a> {
+    pub fn new(reader: &'a PublicReader<'a>, files: PartWriter<'a>) -> Result<Self> {
         Ok(Self {
-            postings: HashMap::default(),
-            postings_in_memory: 0,
-            stored_postings: Spool::new()?,
-            stored_count: 0,
-            page_count: 0,
+            reader,
+            files,
+            stored_texts: Spool::new()?,
+            pending_texts: Vec::new(),
+            totals: HashMap::default(),
             pending_cards: BTreeMap::new(),
         })
     }
 
     /// Records must be added in key order.
-    pub fn add_record(&mut self, folder: &SiteFolder, record: &IndexedRecord) -> Result<()> {
-        if self.postings_in_memory > MAX_POSTINGS_IN_MEMORY {
-            self.store_postings()?;
+    pub fn add_record(&mut self, record: IndexedRecord) -> Result<()> {
+        for text in record.texts {
+            self.add_text(text)?;
         }
-        self.add_words(&record.words, record.key, IN_DESCRIPTION);
-        if let Some((title, card)) = &record.title_and_card {
-            self.add_words(title, record.key, IN_TITLE);
-            self.add_card(folder, record.key, card)?;
-        }
-        Ok(())
-    }
-
-    fn store_postings(&mut self) -> Result<()> {
-        let mut by_prefix: BTreeMap<usize, Postings> = BTreeMap::new();
-        for (word, postings) in self.postings.drain() {
-            by_prefix
-                .entry(prefix_number(&word))
-                .or_default()
-                .insert(word, postings);
-        }
-        for (prefix, postings) in by_prefix {
-            self.stored_postings
-                .push(Some(&prefix.to_string()), None, &postings)?;
-        }
-        self.stored_count += std::mem::take(&mut self.postings_in_memory);
-        Ok(())
-    }
-
-    /// Indexes a page's words under a record, and writes the file from which a snippet is made.
-    pub fn add_page(
-        &mut self,
-        folder: &SiteFolder,
-        key: RecordKey,
-        view: &PageTextView,
-    ) -> Result<()> {
-        let number = FIRST_PAGE_FILE + self.page_count;
-        self.page_count += 1;
-        self.add_words(&view.words.folded_words(), key, number);
-        let page = view.page();
-        let part = serde_json::json!({
-            "url": format!("../{}", Site::static_file_path(&text_path(page.scan, page.page), 1)),
-            "number": view.index + 1,
-            "text": view.words.plain_text(),
-        });
-        write_index_file(folder, &format!("page-{number}"), &part)
-    }
-
-    fn add_words(&mut self, words: &str, key: RecordKey, place: u32) {
-        let posting = [key.0 as u32, place];
-        for word in words.split(' ').filter(|word| !word.is_empty()) {
-            if let Some(postings) = self.postings.get_mut(word) {
-                if postings
-                    .last()
-                    .is_none_or(|last| last[0] != posting[0] || last[1] > place)
-                {
-                    postings.push(posting);
-                    self.postings_in_memory += 1;
-                }
-            } else {
-                self.postings.insert(word.into(), vec![posting]);
-                self.postings_in_memory += 1;
+        if let Some((key, card)) = record.card {
+            if let Some(first) = self.pending_cards.keys().next()
+                && first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE
+            {
+                self.flush_cards()?;
             }
+            self.pending_cards.insert(key.0, card);
         }
-    }
-
-    fn add_card(&mut self, folder: &SiteFolder, key: RecordKey, card: &str) -> Result<()> {
-        if let Some(first) = self.pending_cards.keys().next()
-            && first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE
-        {
-            self.flush_cards(folder)?;
-        }
-        self.pending_cards.insert(key.0, card.to_owned());
         Ok(())
     }
 
-    fn flush_cards(&mut self, folder: &SiteFolder) -> Result<()> {
+    pub fn add_text(&mut self, text: IndexedText) -> Result<()> {
+        for word in text.words() {
+            let digest = quick_digest((word, text.occurrence));
+            let total = self.totals.entry(prefix_number(word)).or_default();
+            total.add(WordTotal { count: 1, digest });
+        }
+        self.pending_texts.push(text);
+        if self.pending_texts.len() == TEXTS_PER_LOT {
+            self.flush_texts()?;
+        }
+        Ok(())
+    }
+
+    fn flush_texts(&mut self) -> Result<()> {
+        let texts = std::mem::take(&mut self.pending_texts);
+        self.stored_texts.push(None, None, &texts)
+    }
+
+    fn flush_cards(&mut self) -> Result<()> {
         let cards = std::mem::take(&mut self.pending_cards);
         let Some(first) = cards.keys().next() else {
             return Ok(());
         };
-        write_index_file(folder, &format!("cards-{}", first / CARDS_PER_FILE), &cards)
+        let name = format!("cards-{}", first / CARDS_PER_FILE);
+        self.files
+            .keep_or_write(self.reader, (&name, &cards), |files| {
+                write_index_file(files, &name, &cards)
+            })
     }
 
     /// Writes the remaining cards and all the words. Returns the number of word files.
-    pub fn finish(mut self, folder: &SiteFolder) -> Result<usize> {
-        self.flush_cards(folder)?;
-        self.store_postings()?;
-        let total = self.stored_count;
-        let count = SHARD_COUNTS
+    pub fn finish(mut self) -> Result<usize> {
+        self.flush_cards()?;
+        self.flush_texts()?;
+        let word_count: usize = self.totals.values().map(|total| total.count).sum();
+        let shard_count = SHARD_COUNTS
             .into_iter()
-            .find(|count| total <= count * POSTINGS_PER_SHARD)
+            .find(|count| word_count <= count * WORDS_PER_SHARD)
             .unwrap_or(SHARD_COUNTS[3]);
-        let mut prefixes_by_shard = vec![Vec::new(); count];
-        for name in self.stored_postings.names()? {
-            prefixes_by_shard[name.parse::<usize>().unwrap_or_default() % count].push(name);
+        let mut shards = vec![WordTotal::default(); shard_count];
+        for (prefix, total) in &self.totals {
+            shards[prefix % shard_count].add(*total);
         }
-        for (index, prefixes) in prefixes_by_shard.iter().enumerate() {
-            write_index_file(
-                folder,
-                &format!("words-{index}"),
-                &self.load_shard(prefixes)?,
-            )?;
-        }
-        Ok(count)
-    }
-
-    /// Returns each word with the best posting for each of its records, flattened.
-    fn load_shard(&self, prefixes: &[String]) -> Result<BTreeMap<Box<str>, Vec<u32>>> {
-        let mut merged = Postings::new();
-        for prefix in prefixes {
-            for (word, postings) in self
-                .stored_postings
-                .items_with_name(prefix)?
-                .into_iter()
-                .flatten()
-            {
-                merged.entry(word).or_default().extend(postings);
+        let mut group = Vec::new();
+        let mut words_in_group = 0;
+        for (index, total) in shards.iter().enumerate() {
+            if self.files.keep::<()>(("words", index, total))?.is_some() {
+                continue;
+            }
+            group.push(index);
+            words_in_group += total.count;
+            if words_in_group >= MAX_WORDS_IN_MEMORY {
+                self.write_shards(&shards, &std::mem::take(&mut group))?;
+                words_in_group = 0;
             }
         }
-        let mut shard = BTreeMap::new();
-        for (word, mut postings) in merged {
-            postings.sort_unstable();
-            postings.dedup_by_key(|[record, _]| *record);
-            shard.insert(word, postings.into_flattened());
+        if !group.is_empty() {
+            self.write_shards(&shards, &group)?;
         }
-        Ok(shard)
+        Ok(shard_count)
     }
+
+    /// Writes the word files with these indexes.
+    fn write_shards(&self, shards: &[WordTotal], indexes: &[usize]) -> Result<()> {
+        let mut postings_by_shard: Vec<Option<Postings>> = vec![None; shards.len()];
+        for &index in indexes {
+            postings_by_shard[index] = Some(Postings::default());
+        }
+        for id in self.stored_texts.item_ids()? {
+            for text in self.stored_texts.get(id)? {
+                for word in text.words() {
+                    let index = prefix_number(word) % shards.len();
+                    if let Some(postings) = &mut postings_by_shard[index] {
+                        add_posting(postings, word, text.occurrence);
+                    }
+                }
+            }
+        }
+        for (index, postings) in postings_by_shard.into_iter().enumerate() {
+            if let Some(postings) = postings {
+                self.files
+                    .write(self.reader, ("words", index, shards[index]), |files| {
+                        write_index_file(files, &format!("words-{index}"), &best_postings(postings))
+                    })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn add_posting(postings: &mut Postings, word: &str, occurrence: WordOccurrence) {
+    match postings.get_mut(word) {
+        Some(occurrences) => occurrences.push(occurrence),
+        None => {
+            postings.insert(word.into(), vec![occurrence]);
+        }
+    }
+}
+
+/// Returns each word with its best occurrence in each of its records, flattened.
+fn best_postings(postings: Postings) -> BTreeMap<Box<str>, Vec<u32>> {
+    let mut best = BTreeMap::new();
+    for (word, mut occurrences) in postings {
+        occurrences.sort_unstable();
+        occurrences.dedup_by_key(|[record, _]| *record);
+        best.insert(word, occurrences.into_flattened());
+    }
+    best
 }

@@ -7,14 +7,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashSet;
+use rayon::prelude::*;
 use serde::Serialize;
 use uuid::Uuid;
 
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::id::short_digest;
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::store::paths::BaseFolder;
-use crate::store::{Catalog, FileList};
+use crate::store::{CachedFile, Catalog, PartKey, SiteCache, quick_digest};
 use crate::{atomic_file, file_system};
 
 /// The list has a line for each file: its path, a tab, and for a picture a tag for its source.
@@ -32,9 +34,8 @@ pub struct SiteFileCounts {
 }
 
 struct SiteProgress {
-    /// A file is current once this run has written or kept it.
-    files: FileList,
-    counts: SiteFileCounts,
+    cache: SiteCache,
+    written_count: u64,
 }
 
 /// Several threads may write at once, each to other names.
@@ -107,22 +108,52 @@ fn is_safe_path(path: &str) -> bool {
         .all(|segment| !segment.is_empty() && !segment.starts_with('.') && is_plain(segment))
 }
 
-impl SiteFolder {
-    pub fn open(root: &Path, is_dry_run: bool) -> Result<Self> {
-        let list_path = root.join(LIST_NAME);
-        let files = FileList::new()?;
-        if let Ok(list) = File::open(&list_path) {
-            for line in BufReader::new(list).split(b'\n') {
-                let line = line.map_err(|cause| Error::reading(&list_path, &cause))?;
-                if let Some((name, tag)) = String::from_utf8_lossy(&line).split_once('\t')
-                    && is_safe_path(name)
-                {
-                    files.set(name, tag, false)?;
-                }
-            }
-        } else if root.exists() {
+/// Returns a digest of a file's length and time of modification, or 0 if they cannot be read.
+fn file_stamp(path: &Path) -> i64 {
+    fs::metadata(path).map_or(0, |file| quick_digest((file.len(), file.modified().ok())))
+}
+
+/// A cache is valid only for the list that was written with it, and for the same build of the program.
+fn cache_stamp(list_path: &Path) -> i64 {
+    let program = std::env::current_exe().map(|path| file_stamp(&path));
+    quick_digest((file_stamp(list_path), program.ok()))
+}
+
+fn cache_path(catalog: &Catalog, root: &Path) -> PathBuf {
+    let root = BaseFolder::new(root);
+    let name = short_digest([root.folder().to_string_lossy().as_ref()]);
+    catalog.preview_folder().join(format!("site-{name}.db"))
+}
+
+/// Returns the cache that the last run saved, or else a new one with the files in the folder's list.
+fn open_cache(root: &Path, path: Option<&Path>) -> Result<SiteCache> {
+    let list_path = root.join(LIST_NAME);
+    let Ok(list) = File::open(&list_path) else {
+        if root.exists() {
             ensure_empty(root)?;
         }
+        return SiteCache::create(path);
+    };
+    if let Some(cache) = path.and_then(|path| SiteCache::open(path, cache_stamp(&list_path))) {
+        return Ok(cache);
+    }
+    let cache = SiteCache::create(path)?;
+    for line in BufReader::new(list).split(b'\n') {
+        let line = line.map_err(|cause| Error::reading(&list_path, &cause))?;
+        if let Some((name, tag)) = String::from_utf8_lossy(&line).split_once('\t')
+            && is_safe_path(name)
+        {
+            cache.add_earlier_file(name, tag)?;
+        }
+    }
+    Ok(cache)
+}
+
+impl SiteFolder {
+    pub fn open(catalog: &Catalog, root: &Path, is_dry_run: bool) -> Result<Self> {
+        let list_path = root.join(LIST_NAME);
+        let cache_path = (!is_dry_run).then(|| cache_path(catalog, root));
+        let cache = open_cache(root, cache_path.as_deref())?;
         let list_file = if is_dry_run {
             None
         } else {
@@ -132,8 +163,8 @@ impl SiteFolder {
             root: root.to_owned(),
             list_file,
             progress: Mutex::new(SiteProgress {
-                files,
-                counts: SiteFileCounts::default(),
+                cache,
+                written_count: 0,
             }),
         })
     }
@@ -142,13 +173,49 @@ impl SiteFolder {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Writes a file, unless it already has this content.
-    pub fn write_file(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.write_tagged_file(name, "", bytes, None)
+    pub fn written_count(&self) -> u64 {
+        self.progress().written_count
     }
 
-    /// Writes a file and records its tag. `same_as` names a file of the site with the same content,
-    /// to which this one is hard-linked if possible.
+    pub fn with_cache<T>(&self, work: impl FnOnce(&mut SiteCache) -> T) -> T {
+        work(&mut self.progress().cache)
+    }
+
+    /// Forgets every part if `digest` has changed, and otherwise those whose files have been changed
+    /// or removed.
+    pub fn start_parts(&self, digest: i64) -> Result<()> {
+        const FILES_PER_BATCH: usize = 20_000;
+        let cache = &self.progress().cache;
+        cache.start_parts(digest)?;
+        if !cache.has_parts()? {
+            return Ok(());
+        }
+        let mut damaged_parts: HashSet<PartKey> = HashSet::default();
+        let mut check = |files: Vec<(PathBuf, i64, PartKey)>| {
+            let changed = files
+                .into_par_iter()
+                .filter(|(path, stamp, _)| file_stamp(path) != *stamp);
+            damaged_parts.par_extend(changed.map(|(_, _, part)| part));
+        };
+        let mut batch = Vec::new();
+        cache.for_each_file(|file, _| {
+            if let Some(part) = file.part {
+                batch.push((self.root.join(file.name), file.stamp, part));
+            }
+            if batch.len() == FILES_PER_BATCH {
+                check(std::mem::take(&mut batch));
+            }
+            Ok(())
+        })?;
+        check(batch);
+        for part in damaged_parts {
+            cache.remove_part(part)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a file and records its tag, unless it already has this content. `same_as` names a file of
+    /// the site with the same content, to which this one is hard-linked if possible.
     pub fn write_tagged_file(
         &self,
         name: &str,
@@ -156,22 +223,25 @@ impl SiteFolder {
         bytes: &[u8],
         same_as: Option<&str>,
     ) -> Result<()> {
-        self.write(name, tag, &mut Cursor::new(bytes), same_as)
+        self.write(name, tag, &mut Cursor::new(bytes), same_as)?;
+        self.keep_file(name, tag)
     }
 
-    /// Writes a file that may be too large for memory.
-    pub fn write_large_file(
+    /// Writes a file, unless it already has this content.
+    pub fn write_part_file(
         &self,
         name: &str,
-        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+        part: Option<PartKey>,
+        content: &mut (impl Read + Seek),
     ) -> Result<()> {
-        const MAX_BYTES_IN_MEMORY: usize = 4_000_000;
-        let mut content = tempfile::spooled_tempfile(MAX_BYTES_IN_MEMORY);
-        let mut out = BufWriter::new(&mut content);
-        write(&mut out)?;
-        out.flush()?;
-        drop(out);
-        self.write(name, "", &mut content, None)
+        self.write(name, "", content, None)?;
+        let file = CachedFile {
+            name,
+            tag: "",
+            stamp: file_stamp(&self.root.join(name)),
+            part,
+        };
+        self.progress().cache.add_file(&file)
     }
 
     fn write(
@@ -182,7 +252,7 @@ impl SiteFolder {
         same_as: Option<&str>,
     ) -> Result<()> {
         let path = self.root.join(name);
-        let is_listed = self.progress().files.tag(name)?.is_some();
+        let is_listed = self.progress().cache.tag(name)?.is_some();
         if !is_listed && path.symlink_metadata().is_ok() {
             return Err(not_a_site_error(
                 &path,
@@ -212,26 +282,26 @@ impl SiteFolder {
                     .map_err(to_error)?;
             }
         }
-        let mut progress = self.progress();
-        if is_unchanged {
-            progress.counts.unchanged += 1;
-        } else {
-            progress.counts.written += 1;
+        if !is_unchanged {
+            self.progress().written_count += 1;
         }
-        progress.files.set(name, tag, true)
+        Ok(())
     }
 
     /// Whether the file exists and is listed with this tag.
     pub fn has_tagged_file(&self, name: &str, tag: &str) -> bool {
-        let listed_tag = self.progress().files.tag(name).ok().flatten();
+        let listed_tag = self.progress().cache.tag(name).ok().flatten();
         listed_tag.as_deref() == Some(tag) && self.root.join(name).is_file()
     }
 
     /// Keeps an existing file that passed [`Self::has_tagged_file`].
     pub fn keep_file(&self, name: &str, tag: &str) -> Result<()> {
-        let mut progress = self.progress();
-        progress.counts.unchanged += 1;
-        progress.files.set(name, tag, true)
+        self.progress().cache.add_file(&CachedFile {
+            name,
+            tag,
+            stamp: 0,
+            part: None,
+        })
     }
 
     /// Returns enough of a picture to read its dimensions, or nothing if it cannot be read.
@@ -245,11 +315,10 @@ impl SiteFolder {
     /// Returns the path of each page written so far, in order. A paginated list has only its first.
     pub fn page_paths(&self) -> Result<Vec<Box<str>>> {
         let mut paths = Vec::new();
-        self.progress().files.for_each(true, |name, _| {
-            paths.extend(
-                name.strip_suffix("index.html")
-                    .map(|path| path.trim_end_matches('/').into()),
-            );
+        self.progress().cache.for_each_file(|file, is_current| {
+            if is_current && let Some(path) = file.name.strip_suffix("index.html") {
+                paths.push(path.trim_end_matches('/').into());
+            }
             Ok(())
         })?;
         Ok(paths)
@@ -257,34 +326,54 @@ impl SiteFolder {
 
     /// Removes the files that this run has neither written nor kept, and rewrites the list.
     pub fn finish(self) -> Result<SiteFileCounts> {
-        let SiteProgress { files, mut counts } = self
+        let SiteProgress {
+            cache,
+            written_count,
+        } = self
             .progress
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner);
         let is_dry_run = self.list_file.is_none();
         drop(self.list_file);
-        files.for_each(false, |name, _| {
-            counts.removed += 1;
-            if is_dry_run {
-                Ok(())
+        let mut current_count: u64 = 0;
+        let mut obsolete_files = Vec::new();
+        cache.for_each_file(|file, is_current| {
+            if is_current {
+                current_count += 1;
             } else {
-                remove_with_empty_folders(&self.root, Path::new(name))
+                obsolete_files.push(file.name.to_owned());
             }
+            Ok(())
         })?;
         if !is_dry_run {
-            let list = self.root.join(LIST_NAME);
-            let to_error = |cause| Error::writing(&list, &cause);
-            atomic_file::write(&list, |file| {
-                let mut out = BufWriter::new(file);
-                writeln!(out, "{LIST_HEADING}").map_err(to_error)?;
-                files.for_each(true, |name, tag| {
-                    writeln!(out, "{name}\t{tag}").map_err(to_error)
-                })?;
-                out.flush().map_err(to_error)
-            })?;
+            for name in &obsolete_files {
+                remove_with_empty_folders(&self.root, Path::new(name))?;
+            }
+            let list_path = self.root.join(LIST_NAME);
+            write_list(&list_path, &cache)?;
+            cache.save(&obsolete_files, cache_stamp(&list_path))?;
         }
-        Ok(counts)
+        Ok(SiteFileCounts {
+            written: written_count,
+            unchanged: current_count.saturating_sub(written_count),
+            removed: obsolete_files.len() as u64,
+        })
     }
+}
+
+fn write_list(path: &Path, cache: &SiteCache) -> Result<()> {
+    let to_error = |cause| Error::writing(path, &cause);
+    atomic_file::write(path, |list| {
+        let mut out = BufWriter::with_capacity(1 << 16, list);
+        writeln!(out, "{LIST_HEADING}").map_err(to_error)?;
+        cache.for_each_file(|file, is_current| {
+            if is_current {
+                writeln!(out, "{}\t{}", file.name, file.tag).map_err(to_error)?;
+            }
+            Ok(())
+        })?;
+        out.flush().map_err(to_error)
+    })
 }
 
 fn has_content(path: &Path, content: &mut (impl Read + Seek)) -> io::Result<bool> {

@@ -1,20 +1,24 @@
 //! Writes the site's pages, from the same views that the server renders.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
 
 use foldhash::HashSet;
 use maud::Markup;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::parts::PartWriter;
 use super::pictures::PictureSizes;
-use super::search_index::{IndexedRecord, SearchIndexWriter};
-use super::site_folder::SiteFolder;
+use super::search_index::{IndexedRecord, IndexedText, SearchIndexWriter, write_snippet_file};
 use super::sitemap;
 use crate::error::Result;
 use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::iiif_text::annotations_path;
 use crate::model::container::ContainerKey;
-use crate::model::exhibit::slug;
+use crate::model::exhibit::{Exhibit, slug};
+use crate::model::query::Query;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::term::label_key;
 use crate::model::text::natural_sort_key;
@@ -37,16 +41,21 @@ use crate::views::{self, browse, exhibits};
 /// would make the site grow with the square of the depth. Four levels reach a subseries.
 const MAX_FINDING_AID_DEPTH: usize = 4;
 
+/// Records are written in parts of at most this many. A collection is a part by itself.
+const RECORDS_PER_PART: usize = 32;
+
+#[derive(Clone, Copy)]
 pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
     pub active_profile: &'a ActiveProfile,
     pub paths: &'a ExportPaths,
     pub site: &'a Site,
-    pub folder: &'a SiteFolder,
+    pub files: PartWriter<'a>,
     pub picture_sizes: &'a PictureSizes,
 }
 
 /// What the rest of the site needs to know of a record whose pages have been written.
+#[derive(Serialize, Deserialize)]
 struct WrittenRecord {
     key: RecordKey,
     indexed: IndexedRecord,
@@ -55,6 +64,20 @@ struct WrittenRecord {
     containers: Vec<ContainerKey>,
     /// The subjects that it does not inherit, each with its slug.
     subjects: Vec<(String, FieldHeading)>,
+}
+
+/// A page of text that has been added to a record.
+#[derive(Serialize, Deserialize)]
+struct WrittenText {
+    scan_and_page: (Uuid, u32),
+    indexed: IndexedText,
+}
+
+/// The pages of text so far. Several records may show one page, which counts for each.
+#[derive(Default)]
+struct TextPages {
+    count: u32,
+    written: HashSet<(Uuid, u32)>,
 }
 
 /// The containers and subjects that record pages link to, each of which needs a page.
@@ -66,61 +89,103 @@ struct PageLinks {
 }
 
 impl SiteWriter<'_> {
-    /// Writes everything but the pictures, and returns the number of records.
-    pub fn write_all(self, progress: &dyn Progress) -> Result<u64> {
+    /// Writes everything but the pictures. `keys` are all the public records, in order.
+    pub fn write_all(self, keys: &[RecordKey], progress: &dyn Progress) -> Result<()> {
         let reader = self.reader;
-        let mut links = PageLinks::default();
-        let mut search_index = SearchIndexWriter::new()?;
-        let mut written_text = HashSet::default();
-        // The cards in the index appear on the search page, so their links are relative to it.
-        let search_site = Site {
-            relative_root: Some(path_to_root("search")),
-            ..self.site.clone()
-        };
-        let keys = reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?;
+        let mut search_index = SearchIndexWriter::new(reader, self.files)?;
         progress.start_stage("Writing pages", keys.len() as u64);
-        let write_record = |writer: &SiteWriter, key: &RecordKey| {
-            let view = writer.write_record(*key)?;
-            Ok(WrittenRecord::new(&view, &search_site))
-        };
-        self.write_in_parallel(&keys, write_record, |record| {
-            search_index.add_record(self.folder, &record.indexed)?;
-            // Several records may show one page, so these are written in order.
-            if record.has_text {
-                let view = views::record::record_view(reader, self.active_profile, record.key, 1)?;
-                self.write_text_pages(&view, &mut written_text, &mut search_index)?;
-            }
-            progress.advance(1);
-            links.add_record(reader, record)
-        })?;
+        let links = self.write_records(keys, &mut search_index, progress)?;
         progress.start_stage("Writing lists", 0);
-        let containers = Vec::from_iter(links.containers);
-        self.write_in_parallel(&containers, |writer, key| writer.write_container(*key), Ok)?;
+        let write_container = |writer: &SiteWriter, key: &ContainerKey| {
+            writer.part(("container", key), |writer| writer.write_container(*key))
+        };
+        self.write_in_parallel(&Vec::from_iter(links.containers), write_container, Ok)?;
         let mut subjects: Vec<_> = links.subjects.into_values().collect();
         subjects.sort_by_cached_key(|(heading, _)| natural_sort_key(&label_key(&heading.text)));
         self.write_headings("Subjects", "subjects", &subjects)?;
         self.write_headings("Decades", "decades", &decades(reader)?)?;
         self.write_names()?;
         self.write_exhibits()?;
-        let shards = search_index.finish(self.folder)?;
+        let shards = search_index.finish()?;
         self.write_page("search", 1, |site| {
             Ok(pages::search::static_search_page(site, shards))
         })?;
-        self.write_page("browse", 1, |site| {
-            Ok(pages::browse::arrangement_page(
-                site,
-                &catalog_outline(reader)?,
-            ))
+        self.part("browse", |writer| {
+            writer.write_page("browse", 1, |site| {
+                Ok(pages::browse::arrangement_page(
+                    site,
+                    &catalog_outline(reader)?,
+                ))
+            })
         })?;
         self.write_page("", 1, |site| {
             Ok(pages::browse::home_page(site, &browse::home_view(reader)?))
         })?;
         for asset in &pages::assets::SITE_ASSETS {
-            self.folder
+            self.files
                 .write_file(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
         }
-        sitemap::write(self.folder, self.site)?;
-        Ok(keys.len() as u64)
+        let page_paths = self.files.page_paths()?;
+        self.part(("sitemap", &page_paths), |writer| {
+            sitemap::write(writer.files, self.site, &page_paths)
+        })
+    }
+
+    /// Keeps a part of the site if it is unchanged, and otherwise calls `write`.
+    fn part<T: Serialize + DeserializeOwned>(
+        &self,
+        inputs: impl Hash,
+        write: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        self.files
+            .keep_or_write(self.reader, inputs, |files| write(&Self { files, ..*self }))
+    }
+
+    fn write_records(
+        &self,
+        keys: &[RecordKey],
+        search_index: &mut SearchIndexWriter,
+        progress: &dyn Progress,
+    ) -> Result<PageLinks> {
+        // The cards in the index appear on the search page, so their links are relative to it.
+        let search_site = Site {
+            relative_root: Some(path_to_root("search")),
+            ..self.site.clone()
+        };
+        let write_group = |writer: &SiteWriter, group: &&[RecordKey]| {
+            writer.part(("records", group), |writer| {
+                let mut records = Vec::new();
+                for key in *group {
+                    records.push(WrittenRecord::new(
+                        &writer.write_record(*key)?,
+                        &search_site,
+                    ));
+                }
+                Ok(records)
+            })
+        };
+        let mut links = PageLinks::default();
+        let mut text_pages = TextPages::default();
+        self.write_in_parallel(&record_groups(self.reader, keys)?, write_group, |records| {
+            for record in records {
+                links.add_record(self.reader, &record)?;
+                if record.has_text {
+                    // Several records may show one page, so these are written in order.
+                    let texts = self.part(("text", record.key, text_pages.count), |writer| {
+                        writer.write_text_pages(record.key, &text_pages)
+                    })?;
+                    for text in texts {
+                        text_pages.count += 1;
+                        text_pages.written.insert(text.scan_and_page);
+                        search_index.add_text(text.indexed)?;
+                    }
+                }
+                search_index.add_record(record.indexed)?;
+                progress.advance(1);
+            }
+            Ok(())
+        })?;
+        Ok(links)
     }
 
     fn write_in_parallel<I: Sync, T: Send>(
@@ -134,7 +199,7 @@ impl SiteWriter<'_> {
             active_profile,
             paths,
             site,
-            folder,
+            files,
             picture_sizes,
         } = *self;
         let write = |reader: &PublicReader, item: &I| {
@@ -144,7 +209,7 @@ impl SiteWriter<'_> {
                     active_profile,
                     paths,
                     site,
-                    folder,
+                    files,
                     picture_sizes,
                 },
                 item,
@@ -164,7 +229,7 @@ impl SiteWriter<'_> {
             ..self.site.clone()
         };
         let html = site.render_page(render(&site)?, Markup::default());
-        self.folder
+        self.files
             .write_file(&Site::static_file_path(path, number), html.0.as_bytes())
     }
 
@@ -229,38 +294,36 @@ impl SiteWriter<'_> {
         let context = ExportContext::new(reader, self.active_profile, self.paths);
         for (_, download) in downloads {
             let name = format!("{path}/{}", download.file_name);
-            self.folder
+            self.files
                 .write_large_file(&name, |out| (download.write)(&context, key, out))?;
         }
         self.write_iiif(&view)?;
         Ok(view)
     }
 
-    /// Writes a page and IIIF annotations for each of the record's pages that has text and is not yet in
-    /// `written`. A master's pages are written with the record that it shows.
-    fn write_text_pages(
-        &self,
-        view: &RecordView,
-        written: &mut HashSet<(Uuid, u32)>,
-        search_index: &mut SearchIndexWriter,
-    ) -> Result<()> {
+    /// Writes a page and IIIF annotations for each of the record's pages that has text, unless they
+    /// have been written already. A master's pages are written with the record that it shows.
+    fn write_text_pages(&self, key: RecordKey, earlier: &TextPages) -> Result<Vec<WrittenText>> {
         let reader = self.reader;
+        let view = views::record::record_view(reader, self.active_profile, key, 1)?;
+        let mut texts = Vec::new();
         let is_listed_elsewhere = view.card.kind == Kind::Image
-            && (view.entry.record.file.is_none() || reader.is_master(view.entry.key)?);
+            && (view.entry.record.file.is_none() || reader.is_master(key)?);
         if is_listed_elsewhere {
-            return Ok(());
+            return Ok(texts);
         }
+        let indexed_under = view.entry.record.image_of().unwrap_or(key);
         for (index, page) in view.scan_pages.iter().enumerate() {
             if !page.has_text {
                 continue;
             }
             let text = PageTextView::load(reader, &view.card, &view.scan_pages, index)?;
-            search_index.add_page(
-                self.folder,
-                view.entry.record.image_of().unwrap_or(view.entry.key),
-                &text,
-            )?;
-            if !written.insert((page.scan, page.page)) {
+            let index_in_site = earlier.count + texts.len() as u32;
+            texts.push(WrittenText {
+                scan_and_page: (page.scan, page.page),
+                indexed: write_snippet_file(self.files, index_in_site, indexed_under, &text)?,
+            });
+            if earlier.written.contains(&(page.scan, page.page)) {
                 continue;
             }
             self.write_page(&text_path(page.scan, page.page), 1, |site| {
@@ -272,12 +335,12 @@ impl SiteWriter<'_> {
                 .copied()
                 .unwrap_or((1, 1));
             let annotations = build_annotations(reader, self.site, page, size)?;
-            self.folder.write_file(
+            self.files.write_file(
                 &annotations_path(page.scan, page.page),
                 annotations.to_string().as_bytes(),
             )?;
         }
-        Ok(())
+        Ok(texts)
     }
 
     /// Writes a record's IIIF manifest if it has scans, and its IIIF collection if it is one.
@@ -289,12 +352,12 @@ impl SiteWriter<'_> {
                 Ok(size.copied().unwrap_or((1, 1)))
             };
             let manifest = iiif::build_manifest(self.site, view, measure)?;
-            self.folder
+            self.files
                 .write_file(&manifest_path(uuid), manifest.to_string().as_bytes())?;
         }
         if view.card.kind == Kind::Collection {
             let collection = iiif::build_collection(self.reader, self.site, view)?;
-            self.folder
+            self.files
                 .write_file(&collection_path(uuid), collection.to_string().as_bytes())?;
         }
         Ok(())
@@ -343,7 +406,13 @@ impl SiteWriter<'_> {
                 Ok((page, cards.page_count))
             })
         };
-        self.write_in_parallel(headings, write_list, Ok)?;
+        let write_part = |writer: &SiteWriter, list: &(FieldHeading, Vec<RecordKey>)| {
+            let (heading, keys) = list;
+            writer.part((section, &heading.text, keys), |writer| {
+                write_list(writer, list)
+            })
+        };
+        self.write_in_parallel(headings, write_part, Ok)?;
         let counted: Vec<_> = headings
             .iter()
             .map(|(heading, keys)| (heading.clone(), keys.len() as u64))
@@ -362,10 +431,12 @@ impl SiteWriter<'_> {
         let names = authorities::visible_authorities(reader)?;
         for (key, name) in &names {
             let view = authorities::authority_view(reader, *key)?;
-            self.write_pages(&authorities::name_path(name), |site, number| {
-                let works = view.page_of_works(reader, number)?;
-                let page_count = works.page_count;
-                Ok((pages::names::name_page(site, &view.term, works), page_count))
+            self.part(("name", key.0, &view.works), |writer| {
+                writer.write_pages(&authorities::name_path(name), |site, number| {
+                    let works = view.page_of_works(reader, number)?;
+                    let page_count = works.page_count;
+                    Ok((pages::names::name_page(site, &view.term, works), page_count))
+                })
             })?;
         }
         self.write_pages("names", |site, number| {
@@ -381,25 +452,49 @@ impl SiteWriter<'_> {
         let reader = self.reader;
         let summaries = exhibits::exhibit_summaries(reader, usize::MAX)?;
         for theme in summaries.iter().map(|summary| &summary.theme) {
-            let path = format!("exhibits/{}", slug(theme));
             let exhibit = reader.exhibit(&slug(theme))?;
             let records = exhibits::records_by_section(reader, theme, &exhibit)?;
-            self.write_pages(&path, |site, number| {
-                let view = exhibits::exhibit_view(reader, theme, &exhibit, &records, Some(number))?;
-                Ok((
-                    pages::exhibits::exhibit_page(site, &view),
-                    view.sections.page_count,
-                ))
+            self.part(("exhibit", theme, &records), |writer| {
+                writer.write_exhibit(theme, &exhibit, &records)
             })?;
-            let collection =
-                iiif::build_exhibit_collection(reader, self.site, theme, &exhibit, &records)?;
-            self.folder
-                .write_file(&collection_path(&path), collection.to_string().as_bytes())?;
         }
         self.write_page("exhibits", 1, |site| {
             Ok(pages::exhibits::exhibit_list_page(site, &summaries))
         })
     }
+
+    fn write_exhibit(
+        &self,
+        theme: &str,
+        exhibit: &Exhibit,
+        records: &[(String, RecordKey)],
+    ) -> Result<()> {
+        let reader = self.reader;
+        let path = format!("exhibits/{}", slug(theme));
+        self.write_pages(&path, |site, number| {
+            let view = exhibits::exhibit_view(reader, theme, exhibit, records, Some(number))?;
+            Ok((
+                pages::exhibits::exhibit_page(site, &view),
+                view.sections.page_count,
+            ))
+        })?;
+        let collection =
+            iiif::build_exhibit_collection(reader, self.site, theme, exhibit, records)?;
+        self.files
+            .write_file(&collection_path(&path), collection.to_string().as_bytes())
+    }
+}
+
+/// Splits the records into parts. A collection's files show all that is in it, so they change often.
+fn record_groups<'a>(reader: &PublicReader, keys: &'a [RecordKey]) -> Result<Vec<&'a [RecordKey]>> {
+    let selection = Selection {
+        query: Query::of_kinds(&[Kind::Collection]),
+        ..Selection::default()
+    };
+    let collections: HashSet<RecordKey> =
+        HashSet::from_iter(reader.select_sorted(&selection, SearchOrder::Created, usize::MAX)?);
+    let runs = keys.chunk_by(|a, b| !collections.contains(a) && !collections.contains(b));
+    Ok(runs.flat_map(|run| run.chunks(RECORDS_PER_PART)).collect())
 }
 
 /// Returns the relative URL of the site's root, from the page at `path`.
@@ -452,8 +547,8 @@ impl WrittenRecord {
 
 impl PageLinks {
     /// Adds a record's containers with their ancestors, and its subjects.
-    fn add_record(&mut self, reader: &PublicReader, record: WrittenRecord) -> Result<()> {
-        let mut pending = record.containers;
+    fn add_record(&mut self, reader: &PublicReader, record: &WrittenRecord) -> Result<()> {
+        let mut pending = record.containers.clone();
         while let Some(key) = pending.pop() {
             if self.containers.insert(key)
                 && let Some(parent) = reader.container(key)?.parent
@@ -461,8 +556,11 @@ impl PageLinks {
                 pending.push(parent);
             }
         }
-        for (slug, heading) in record.subjects {
-            let (_, keys) = self.subjects.entry(slug).or_insert((heading, Vec::new()));
+        for (slug, heading) in &record.subjects {
+            let (_, keys) = self
+                .subjects
+                .entry(slug.clone())
+                .or_insert_with(|| (heading.clone(), Vec::new()));
             if keys.last() != Some(&record.key) {
                 keys.push(record.key);
             }

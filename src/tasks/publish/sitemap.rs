@@ -1,6 +1,6 @@
 //! Writes the site's `sitemap.xml`, which is an index of several sitemaps if one is not enough.
 
-use super::site_folder::SiteFolder;
+use super::parts::PartWriter;
 use crate::error::Result;
 use crate::formats::xml::{self, XmlElement};
 use crate::pages::site::Site;
@@ -8,8 +8,7 @@ use crate::pages::site::Site;
 /// The limit that the sitemap protocol sets.
 const MAX_URLS_PER_SITEMAP: usize = 50_000;
 
-pub fn write(folder: &SiteFolder, site: &Site) -> Result<()> {
-    let page_paths = folder.page_paths()?;
+pub fn write(files: PartWriter, site: &Site, page_paths: &[Box<str>]) -> Result<()> {
     let needs_index = page_paths.len() > MAX_URLS_PER_SITEMAP;
     let mut sitemap_urls = Vec::new();
     for (index, paths) in page_paths.chunks(MAX_URLS_PER_SITEMAP).enumerate() {
@@ -19,12 +18,12 @@ pub fn write(folder: &SiteFolder, site: &Site) -> Result<()> {
             "sitemap.xml".to_owned()
         };
         let urls = paths.iter().map(|path| site.permalink(path));
-        folder.write_file(&name, &url_list("urlset", "url", urls)?)?;
+        files.write_file(&name, &url_list("urlset", "url", urls)?)?;
         sitemap_urls.push(site.absolute_url(&name));
     }
     if needs_index {
         let index = url_list("sitemapindex", "sitemap", sitemap_urls)?;
-        folder.write_file("sitemap.xml", &index)?;
+        files.write_file("sitemap.xml", &index)?;
     }
     Ok(())
 }
