@@ -322,3 +322,25 @@ fn names_beside_a_creator_are_subjects_and_the_state_of_a_job_is_no_place() {
         );
     }
 }
+
+#[test]
+fn a_list_of_letters_has_senders_keywords_and_text() {
+    let workspace = Workspace::with_sheet(
+        "Unique key,Titre du document,From Person,To Person,Key Words,Full text,Page,Item\nP1,Mill,Ames,Bell,Flour,Dear Sir,20b,3/60",
+    );
+    let found = values(&workspace, "P1");
+    for expected in [
+        "title=Mill",
+        "creator=Ames",
+        "contributor=Bell",
+        "subject=Flour",
+        "description.transcript=Dear Sir",
+        "local=20b",
+        "id_number=3/60",
+    ] {
+        assert!(
+            found.iter().any(|value| value == expected),
+            "{expected} in {found:?}"
+        );
+    }
+}

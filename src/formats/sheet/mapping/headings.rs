@@ -159,6 +159,7 @@ impl HeadingWords {
 /// Returns a plainer word for one whose meaning depends on the words around it.
 fn disambiguate(words: &[String], index: usize) -> Option<&'static str> {
     let next = words.get(index + 1);
+    let previous = words[..index].last().map_or("", String::as_str);
     match words[index].as_str() {
         // Portuguese, as in "Local de produção".
         "local" if index == 0 && next.is_none_or(|next| is_in(&FILE.prepositions, next)) => {
@@ -178,12 +179,17 @@ fn disambiguate(words: &[String], index: usize) -> Option<&'static str> {
             Some("subject")
         }
         // As in "Workflow state".
-        "state" if index > 0 && next.is_none() && terms_of_word(&words[index - 1]) == [UNKNOWN] => {
+        "state" if index > 0 && next.is_none() && terms_of_word(previous) == [UNKNOWN] => {
             Some("status")
         }
+        "word" | "words" if previous == "key" => Some("subject"),
+        "key" if matches!(previous, "unique" | "primary") => Some("id"),
         // As in "Text on photo".
         "text" if index == 0 && next.is_some_and(|next| matches!(next.as_str(), "in" | "on")) => {
             Some("inscription")
+        }
+        "text" if next.is_none() && matches!(previous, "" | "full" | "letter" | "document") => {
+            Some("transcript")
         }
         _ => None,
     }

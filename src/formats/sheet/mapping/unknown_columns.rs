@@ -25,7 +25,7 @@ pub fn map_unknown_columns(guesses: &mut [ColumnGuess]) {
             guess.explain_doubt("it has no heading, and follows a column of subjects");
         } else if guess
             .words
-            .terms_except(&[UNKNOWN, "authority", "url", "context"])
+            .terms_except(&[UNKNOWN, "authority", "url", "context", "digital"])
             .is_empty()
         {
             map_from_cells(guess);

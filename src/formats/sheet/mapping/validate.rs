@@ -77,6 +77,18 @@ fn validate_special_target(guess: &mut ColumnGuess, special: SpecialTarget) {
 }
 
 fn validate_field(guess: &mut ColumnGuess, field: &Field) {
+    let holds_prose = matches!(field.element(), "rights" | "description" | "source");
+    let stats = &guess.stats;
+    if holds_prose
+        && !guess.is_exact
+        && stats.filled > 0
+        && stats.urls == 0
+        && stats.is_all(stats.image_names)
+    {
+        guess.set_target(Column::File);
+        guess.explain_doubt("its cells are the names of image files");
+        return;
+    }
     if let Some((name, reason)) = field_that_fits_better(guess, field) {
         guess.map_to_field(name);
         guess.explain_doubt(reason);
@@ -146,6 +158,13 @@ fn field_that_fits_better(
         "description" if is_short_list && guess.words.has_term("designation") => {
             Some(("type", "its cells name kinds of material"))
         }
+        "description"
+            if guess.words.terms_except(&[]).is_empty()
+                && stats.sample.with_digits == stats.sample.count
+                && stats.distinct_values.iter().all(|cell| !cell.contains(' ')) =>
+        {
+            Some(("id_number", "its cells are numbers or codes"))
+        }
         "rights.holder" | "source"
             if stats
                 .distinct_values
@@ -194,6 +213,11 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
         Some(NOT_DATES)
     } else if field.element() == "id_number" && holds_counts(guess) {
         Some("its cells are counts")
+    } else if field.element() == "id_number"
+        && guess.words.has_term("repository")
+        && stats.is_constant()
+    {
+        Some("it identifies the repository, not the item")
     } else if field.element() == "creator"
         && guess.words.terms_except(&[]).is_empty()
         && stats.sample.is_majority(stats.sample.with_digits)
@@ -203,7 +227,8 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
     } else if field.element() == "extent"
         && guess.words.has_word("page")
         && !guess.words.has_word("count")
-        && stats.is_all(stats.integers)
+        && (stats.is_all(stats.integers)
+            || guess.words.terms_except(&["page", "number"]).is_empty())
     {
         Some("its cells may be the numbers of pages")
     } else if field.element() == "extent"
