@@ -88,17 +88,26 @@ impl ActiveProfile {
         Ok(self.record_context(reader, key)?.entry)
     }
 
+    /// Like [`Self::record_context`], but does not compose the profile's texts.
+    pub fn context_without_texts<'a>(
+        &'a self,
+        reader: &'a Reader,
+        key: RecordKey,
+    ) -> Result<RecordContext<'a>> {
+        Ok(RecordContext {
+            active_profile: self,
+            reader,
+            entry: reader.entry(key)?,
+            place: OnceCell::new(),
+        })
+    }
+
     pub fn record_context<'a>(
         &'a self,
         reader: &'a Reader,
         key: RecordKey,
     ) -> Result<RecordContext<'a>> {
-        let mut context = RecordContext {
-            active_profile: self,
-            reader,
-            entry: reader.entry(key)?,
-            place: OnceCell::new(),
-        };
+        let mut context = self.context_without_texts(reader, key)?;
         for rule in &self.profile.texts {
             if context.entry.composed_text(&rule.name).is_some() {
                 continue;

@@ -27,15 +27,15 @@ fn assert_publishes_as_into_a_new_folder(workspace: &Workspace, context: &str) {
 /// Enough records for several parts. A Work and its print are in different ones.
 fn published_catalog() -> Workspace {
     let mut sheet =
-        "id,kind,of,title,date,subject,creator,theme,series,box,folder,relation\n".to_owned();
+        "id,kind,of,title,date,subject,creator,theme,group,series,box,folder,relation\n".to_owned();
     for n in 0..WORK_COUNT {
         let (year, series, related) = (1900 + n, n % 3 + 1, (n + 40) % WORK_COUNT);
         sheet += &format!(
-            "w{n},work,,Mill {n},{year},Mills,Ames,Water,{series},,,relatedTo w{related}\n"
+            "w{n},work,,Mill {n},{year},Mills,Ames,Water,1,{series},,,relatedTo w{related}\n"
         );
     }
     for n in 0..WORK_COUNT {
-        sheet += &format!("p{n},image,w{n},,,,,,,{},{},\n", n % 2 + 1, n % 5 + 1);
+        sheet += &format!("p{n},image,w{n},,,,,,,,{},{},\n", n % 2 + 1, n % 5 + 1);
     }
     let workspace = Workspace::with_sheet(&sheet);
     workspace.write_picture("scans/one.png", 1);
@@ -93,9 +93,9 @@ fn any_change_gives_the_same_site_as_a_first_run() {
 fn only_the_pages_that_show_an_edited_record_are_made_again() {
     let workspace = published_catalog();
     let [edited, other] =
-        ["w2", "p50"].map(|id| format!("site/records/{}/index.html", workspace.uuid(id)));
+        ["p2", "p50"].map(|id| format!("site/records/{}/index.html", workspace.uuid(id)));
     spoil_unnoticeably(&workspace, &other);
-    workspace.run_ok("edit w2 title=Forge");
+    workspace.run_ok("edit p2 title=Forge");
     publish(&workspace, "site");
     assert!(workspace.read(&edited).contains("Forge"));
     assert!(workspace.read(&other).starts_with("xxx"));

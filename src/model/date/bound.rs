@@ -124,6 +124,14 @@ impl DateSpan {
         self.first <= other.last && other.first <= self.last
     }
 
+    /// Returns the shortest span that covers both.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            first: self.first.min(other.first),
+            last: self.last.max(other.last),
+        }
+    }
+
     /// Replaces an open end with the other end, for sorting and counting.
     pub fn without_open_ends(mut self) -> Self {
         if self.first == i64::MIN {

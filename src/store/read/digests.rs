@@ -90,10 +90,11 @@ impl Reader<'_> {
     }
 
     fn structure_queries(&self) -> Result<Vec<String>> {
-        // This leaves out the search indexes, and columns that are computed from others.
+        // This leaves out the search indexes, columns that are computed from others, and one that any edit sets.
         let sql = r#"SELECT t.name, group_concat(format('"%w"', c.name))
                      FROM pragma_table_list t JOIN pragma_table_info(t.name) c
-                     WHERE t.schema = 'main' AND t.type = 'table' GROUP BY t.name"#;
+                     WHERE t.schema = 'main' AND t.type = 'table' AND c.name <> 'may_link_forward'
+                     GROUP BY t.name"#;
         let tables: Vec<(String, String)> = self.db.query_rows(sql, [], |row| row.try_into())?;
         let mut queries =
             vec!["SELECT path, condition FROM fixity WHERE condition <> 'present'".to_owned()];

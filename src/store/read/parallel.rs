@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
+use super::read_log::ReadLog;
 use super::reader::{PublicReader, Reader};
 use crate::error::{Error, Result};
 use crate::store::database::connection::Db;
@@ -41,16 +42,15 @@ impl Reader<'_> {
         &self,
         items: &[I],
         work: impl Fn(&Reader, &I) -> Result<T> + Sync,
-        mut consume: impl FnMut(T) -> Result<()>,
+        consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        // What other threads read would not be logged.
-        if self.read_log.is_started() {
-            return items.iter().try_for_each(|item| consume(work(self, item)?));
-        }
         self.distribute(
             items.chunks(ITEMS_PER_CHUNK).collect(),
             |item| work(self, item),
-            |reader, share| share.run(|item| work(&reader, item)),
+            |reader, share| {
+                share.run(|item| work(&reader, item));
+                reader.read_log.take()
+            },
             consume,
         )
     }
@@ -61,7 +61,7 @@ impl Reader<'_> {
         &self,
         chunks: Vec<&[I]>,
         work_here: impl Fn(&I) -> Result<T>,
-        work_on_thread: impl Fn(Reader, Share<I, T>) + Sync,
+        work_on_thread: impl Fn(Reader, Share<I, T>) -> ReadLog + Sync,
         mut consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let chunk_count = chunks.len();
@@ -81,8 +81,10 @@ impl Reader<'_> {
         }
 
         let (audience, today, thread_count) = (self.audience, self.today(), connections.len());
+        let is_logging = self.read_log.is_started();
         std::thread::scope(|scope| {
             let mut receivers = Vec::new();
+            let mut threads = Vec::new();
             for (index, db) in connections.into_iter().enumerate() {
                 let (results, receiver) = mpsc::sync_channel(MAX_QUEUED_CHUNKS);
                 let chunks = chunks
@@ -92,12 +94,13 @@ impl Reader<'_> {
                     .step_by(thread_count)
                     .collect();
                 let work_on_thread = &work_on_thread;
-                scope.spawn(move || {
-                    work_on_thread(
-                        Reader::in_transaction(&db, audience).on_day(today),
-                        Share { chunks, results },
-                    )
-                });
+                threads.push(scope.spawn(move || {
+                    let reader = Reader::in_transaction(&db, audience).on_day(today);
+                    if is_logging {
+                        reader.read_log.start();
+                    }
+                    work_on_thread(reader, Share { chunks, results })
+                }));
                 receivers.push(receiver);
             }
             for receiver in receivers.iter().cycle().take(chunk_count) {
@@ -106,6 +109,10 @@ impl Reader<'_> {
                 results.into_iter().try_for_each(&mut consume)?;
                 // This connection's own time limit must still be able to stop the work.
                 self.db.check_is_not_interrupted()?;
+            }
+            for thread in threads {
+                self.read_log
+                    .merge(thread.join().map_err(|_| Error::Closed)?);
             }
             Ok(())
         })
@@ -134,6 +141,7 @@ impl PublicReader<'_> {
         let work_on_thread = |reader: Reader, share: Share<I, T>| {
             let reader = PublicReader(reader);
             share.run(|item| work(&reader, item));
+            reader.read_log.take()
         };
         let chunks = items.chunks(LARGE_ITEMS_PER_CHUNK).collect();
         self.distribute(chunks, |item| work(self, item), work_on_thread, consume)

@@ -39,6 +39,18 @@ impl ReadLog {
         }
     }
 
+    /// Moves the log out, so that it can be sent to another thread.
+    pub fn take(&self) -> Self {
+        Self(RefCell::new(self.0.take()))
+    }
+
+    pub fn merge(&self, other: Self) {
+        if let (Some(reads), Some(other)) = (self.0.borrow_mut().as_mut(), other.0.take()) {
+            reads.records.extend(other.records);
+            reads.has_open_query |= other.has_open_query;
+        }
+    }
+
     /// Returns the records in order, or `None` if there was an open query or the log was not started.
     pub fn finish(&self) -> Option<Vec<RecordKey>> {
         let reads = self.0.take().filter(|reads| !reads.has_open_query)?;

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::model::container::{ContainerKey, FOLDER};
+use crate::model::date::DateSpan;
 use crate::model::query::Query;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::{Reader, Selection};
@@ -14,8 +15,37 @@ pub enum ComponentSource {
     Folder(ContainerKey),
 }
 
+/// The fields that give the date of the material itself.
+pub const CONTENT_DATE_FIELDS: [&str; 3] = ["date", "date.inclusive", "date.creation"];
+
+/// What a component adds to the dates and the extent of those above it.
+#[derive(Default)]
+pub struct OwnContent {
+    pub date_span: Option<DateSpan>,
+    pub can_be_item: bool,
+    pub containers: Vec<ContainerKey>,
+}
+
+impl OwnContent {
+    fn of(record: &Record) -> Self {
+        let dates = record
+            .values
+            .iter()
+            .filter(|value| value.is_public() && CONTENT_DATE_FIELDS.contains(&value.field.name()));
+        let spans = dates.filter_map(|value| DateSpan::from_bounds(value.earliest, value.latest));
+        Self {
+            date_span: spans
+                .map(DateSpan::without_open_ends)
+                .reduce(DateSpan::union),
+            can_be_item: record.kind != Kind::Collection,
+            containers: record.containers.clone(),
+        }
+    }
+}
+
 pub struct ComponentNode {
     pub source: ComponentSource,
+    pub content: OwnContent,
     pub children: Vec<ComponentNode>,
 }
 
@@ -24,6 +54,19 @@ impl ComponentNode {
     pub fn height(&self) -> usize {
         let heights = self.children.iter().map(|child| child.height() + 1);
         heights.max().unwrap_or(0)
+    }
+
+    /// Returns the nodes below this one in document order, each with its depth. A child's is 1.
+    pub fn descendants(&self) -> Vec<(&Self, usize)> {
+        let mut descendants = Vec::new();
+        let mut pending = vec![(self, 0)];
+        while let Some((node, depth)) = pending.pop() {
+            if depth > 0 {
+                descendants.push((node, depth));
+            }
+            pending.extend(node.children.iter().rev().map(|child| (child, depth + 1)));
+        }
+        descendants
     }
 }
 
@@ -36,7 +79,7 @@ pub fn build(reader: &Reader, selection: &Selection, top: RecordKey) -> Result<C
         moved_by_component: HashMap::default(),
     };
     builder.find_described_folders(top)?;
-    let mut tree = builder.build_node(top)?;
+    let mut tree = builder.build_node(top, &*reader.record(top)?)?;
     builder.attach_moved_nodes(&mut tree);
     Ok(tree)
 }
@@ -68,37 +111,38 @@ struct ComponentTreeBuilder<'a> {
 }
 
 impl ComponentTreeBuilder<'_> {
-    /// Returns the records directly under a record. Scans are not components, and a member that
-    /// has a parent of its own appears under that parent instead.
-    fn child_records(&self, key: RecordKey) -> Result<Vec<RecordKey>> {
+    fn is_included(&self, key: RecordKey) -> bool {
+        self.included_records
+            .as_ref()
+            .is_none_or(|included| included.contains(&key))
+    }
+
+    /// Returns the records directly under a record, including scans. A member that has a parent of
+    /// its own appears under that parent instead.
+    fn child_records(&self, key: RecordKey, kind: Kind) -> Result<Vec<RecordKey>> {
         let mut children = Vec::new();
-        for child in self.reader.children(key)? {
-            if !self.reader.record(child)?.is_digital() {
-                children.push(child);
+        if kind == Kind::Collection {
+            children = self.reader.children(key)?;
+        }
+        if kind != Kind::Image {
+            for member in self.reader.members(key)? {
+                if self.reader.record(member)?.parent.is_none() {
+                    children.push(member);
+                }
             }
         }
-        for member in self.reader.members(key)? {
-            let record = self.reader.record(member)?;
-            if record.parent.is_none() && !record.is_digital() {
-                children.push(member);
-            }
-        }
-        if let Some(included) = &self.included_records {
-            children.retain(|child| included.contains(child));
-        }
+        children.retain(|child| self.is_included(*child));
         Ok(children)
     }
 
-    fn find_described_folders(&mut self, key: RecordKey) -> Result<()> {
-        let record = self.reader.record(key)?;
-        if record.kind != Kind::Collection {
-            return Ok(());
+    fn find_described_folders(&mut self, collection: RecordKey) -> Result<()> {
+        for &container in &self.reader.record(collection)?.containers {
+            self.component_by_folder.insert(container, collection);
         }
-        for &container in &record.containers {
-            self.component_by_folder.insert(container, key);
-        }
-        for child in self.child_records(key)? {
-            self.find_described_folders(child)?;
+        for child in self.reader.child_collections(Some(collection))? {
+            if self.is_included(child) {
+                self.find_described_folders(child)?;
+            }
         }
         Ok(())
     }
@@ -117,13 +161,16 @@ impl ComponentTreeBuilder<'_> {
         Ok(None)
     }
 
-    fn build_node(&mut self, key: RecordKey) -> Result<ComponentNode> {
-        let record = self.reader.record(key)?;
+    fn build_node(&mut self, key: RecordKey, record: &Record) -> Result<ComponentNode> {
         let mut children = Vec::new();
         let mut by_folder: HashMap<ContainerKey, Vec<ComponentNode>> = HashMap::default();
-        for child_key in self.child_records(key)? {
-            let node = self.build_node(child_key)?;
+        for child_key in self.child_records(key, record.kind)? {
             let child = self.reader.record(child_key)?;
+            // A scan is a link, not a component.
+            if child.is_digital() {
+                continue;
+            }
+            let node = self.build_node(child_key, &child)?;
             let folder = self.folder_of(&child)?.filter(|folder| {
                 record.kind == Kind::Collection && !record.containers.contains(folder)
             });
@@ -143,6 +190,7 @@ impl ComponentTreeBuilder<'_> {
             let (_, steps) = self.reader.place(folder)?.shelf_order_key();
             let node = ComponentNode {
                 source: ComponentSource::Folder(folder),
+                content: OwnContent::default(),
                 children: works,
             };
             // The first step is the shelf, which must not affect the order.
@@ -150,8 +198,11 @@ impl ComponentTreeBuilder<'_> {
         }
         folders.sort_by(|(a, _), (b, _)| a.cmp(b));
         children.extend(folders.into_iter().map(|(_, node)| node));
+        // Most nodes have one child, for which a vector reserves room for four.
+        children.shrink_to_fit();
         Ok(ComponentNode {
             source: ComponentSource::Record(key),
+            content: OwnContent::of(record),
             children,
         })
     }

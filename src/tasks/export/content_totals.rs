@@ -4,13 +4,9 @@ use super::component_tree::{ComponentNode, ComponentSource};
 use crate::error::Result;
 use crate::model::container::{BOX, ContainerKey, FOLDER};
 use crate::model::date::DateSpan;
-use crate::model::record::{Kind, Record};
 use crate::model::text::format_count;
 use crate::store::Reader;
 use foldhash::HashSet;
-
-/// The fields that give the date of the material itself.
-pub const CONTENT_DATE_FIELDS: [&str; 3] = ["date", "date.inclusive", "date.creation"];
 
 /// The dates, items and containers of everything under a component.
 #[derive(Default)]
@@ -24,45 +20,26 @@ pub(super) struct ContentTotals {
 impl ContentTotals {
     /// Adds a node and its descendants.
     pub fn add(&mut self, reader: &Reader, node: &ComponentNode) -> Result<()> {
-        if let ComponentSource::Record(key) = node.source {
-            let record = reader.record(key)?;
-            self.add_dates(&record);
-            let is_item = record.kind != Kind::Collection
-                && (!record.containers.is_empty() || node.children.is_empty());
-            self.item_count += u64::from(is_item);
-            let mut pending = record.containers.clone();
-            while let Some(key) = pending.pop() {
-                let container = reader.container(key)?;
-                if container.name.kind == BOX {
-                    self.boxes.insert(key);
-                } else if container.name.kind == FOLDER {
-                    self.folders.insert(key);
-                }
-                if let Some(parent) = container.parent {
-                    pending.push(parent);
-                }
+        let content = &node.content;
+        let spans = self.date_span.into_iter().chain(content.date_span);
+        self.date_span = spans.reduce(DateSpan::union);
+        let is_item =
+            content.can_be_item && (!content.containers.is_empty() || node.children.is_empty());
+        self.item_count += u64::from(is_item);
+        let mut pending = content.containers.clone();
+        while let Some(key) = pending.pop() {
+            let container = reader.container(key)?;
+            if container.name.kind == BOX {
+                self.boxes.insert(key);
+            } else if container.name.kind == FOLDER {
+                self.folders.insert(key);
             }
+            pending.extend(container.parent);
         }
         for child in &node.children {
             self.add(reader, child)?;
         }
         Ok(())
-    }
-
-    fn add_dates(&mut self, record: &Record) {
-        for value in &record.values {
-            if value.is_public()
-                && CONTENT_DATE_FIELDS.contains(&value.field.name())
-                && let Some(span) = DateSpan::from_bounds(value.earliest, value.latest)
-            {
-                let span = span.without_open_ends();
-                let total = self.date_span.unwrap_or(span);
-                self.date_span = Some(DateSpan {
-                    first: total.first.min(span.first),
-                    last: total.last.max(span.last),
-                });
-            }
-        }
     }
 
     /// Returns an extent such as "2 boxes, 9 folders, 40 items". A folder counts only its items.

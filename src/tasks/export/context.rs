@@ -59,6 +59,16 @@ impl<'a> ExportContext<'a> {
         work: impl Fn(&ExportContext, RecordKey) -> Result<T> + Sync,
         consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
+        self.map_items(keys, |context, key| work(context, *key), consume)
+    }
+
+    /// Like [`Self::map_records`], for items of any kind.
+    pub(super) fn map_items<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&ExportContext, &I) -> Result<T> + Sync,
+        consume: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
         let Self {
             reader,
             active_profile,
@@ -68,7 +78,7 @@ impl<'a> ExportContext<'a> {
             dtd,
             search_results,
         } = *self;
-        let work = |reader: &Reader, key: &RecordKey| {
+        let work = |reader: &Reader, item: &I| {
             work(
                 &ExportContext {
                     reader,
@@ -79,10 +89,10 @@ impl<'a> ExportContext<'a> {
                     dtd,
                     search_results,
                 },
-                *key,
+                item,
             )
         };
-        reader.map_in_parallel(keys, work, consume)
+        reader.map_in_parallel(items, work, consume)
     }
 
     /// Writes `root` with one element for each record.

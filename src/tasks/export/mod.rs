@@ -11,6 +11,7 @@ mod content_totals;
 mod context;
 mod crosswalk;
 mod dublin_core;
+mod ead_components;
 mod finding_aid;
 mod json_lines;
 mod list_ranks;
