@@ -344,3 +344,11 @@ fn a_list_of_letters_has_senders_keywords_and_text() {
         );
     }
 }
+
+#[test]
+fn a_display_string_is_a_title_and_image_names_are_files_under_any_heading() {
+    let workspace =
+        Workspace::with_sheet("Item No,display_string,source_number\nP1,Mill,a.jpg\nP2,Barn,b.jpg");
+    assert_eq!(values(&workspace, "P1"), ["title=Mill"]);
+    assert!(workspace.run_ok("export csv").contains("a.jpg"));
+}

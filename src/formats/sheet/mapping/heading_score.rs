@@ -31,10 +31,16 @@ impl HeadingMatch {
         }
         let mut best: Option<Self> = None;
         for meaning in MEANINGS.iter() {
-            for heading in meaning.all_headings() {
-                if !heading.split(' ').all(|term| words.has_term(term)) {
-                    continue;
-                }
+            let fitting: Vec<&String> = meaning
+                .all_headings()
+                .filter(|heading| heading.split(' ').all(|term| words.has_term(term)))
+                .collect();
+            // "Identifier: call number" says one thing twice.
+            let synonyms: Vec<&str> = fitting
+                .iter()
+                .flat_map(|heading| heading.split(' '))
+                .collect();
+            for heading in fitting {
                 if meaning.always.contains(heading) {
                     return Some(Self {
                         meaning,
@@ -42,7 +48,7 @@ impl HeadingMatch {
                         score: CERTAIN,
                     });
                 }
-                let score = score(heading, words);
+                let score = score(heading, &synonyms, words);
                 if score > best.map_or(0, |best| best.score) {
                     best = Some(Self {
                         meaning,
@@ -89,11 +95,12 @@ impl HeadingMatch {
     }
 }
 
-/// Scores a meaning's heading, all of whose terms the column's heading has.
-fn score(heading: &str, words: &HeadingWords) -> u32 {
+/// Scores a meaning's heading, all of whose terms the column's heading has. Terms among `synonyms` do
+/// not count against it.
+fn score(heading: &str, synonyms: &[&str], words: &HeadingWords) -> u32 {
     let matched: Vec<&str> = heading.split(' ').collect();
-    let unexplained = words.terms_except(&matched);
-    if matched.iter().all(|term| is_neutral(term)) && !unexplained.is_empty() {
+    let unexplained = words.terms_except(synonyms);
+    if matched.iter().all(|term| is_neutral(term)) && !words.terms_except(&matched).is_empty() {
         return 0;
     }
     // A word that means something else counts twice as much as one that is not known.
@@ -177,7 +184,7 @@ mod tests {
             ),
             (
                 "id_number",
-                "Inv.-Nr., Inventarisnummer, N° inventaire, Signatura, OBJECTID",
+                "Inv.-Nr., Inventarisnummer, N° inventaire, Signatura, OBJECTID, Identifier Call Number",
             ),
             (
                 "subject",
@@ -187,6 +194,7 @@ mod tests {
                 "description.note",
                 "Remarks, Bemerkungen, Observações, Title note",
             ),
+            ("extent", "Physical Description Extent"),
             ("date.earliest", "EARLYDATE, Date from, DATEBEGIN"),
             ("source.donor", "Donor name, RECFROM, Received from"),
             ("shelf", "HOMELOC, Storage location, Lagerort"),

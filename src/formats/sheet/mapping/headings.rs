@@ -182,6 +182,7 @@ fn disambiguate(words: &[String], index: usize) -> Option<&'static str> {
         "state" if index > 0 && next.is_none() && terms_of_word(previous) == [UNKNOWN] => {
             Some("status")
         }
+        "string" if previous == "display" && words.len() == 2 => Some("label"),
         "word" | "words" if previous == "key" => Some("subject"),
         "key" if matches!(previous, "unique" | "primary") => Some("id"),
         // As in "Text on photo".

@@ -49,6 +49,9 @@ fn accept_suggestion_that_cells_confirm(guess: &mut ColumnGuess) {
     if guess.words.has_term("url") && stats.is_all(stats.urls) && !is_for_staff {
         guess.map_to_field("link");
         guess.explain_doubt("its cells are web addresses");
+    } else if stats.urls == 0 && stats.is_all(stats.image_names) {
+        guess.set_target(Column::File);
+        guess.explain_doubt("its cells are the names of image files");
     } else if suggestion.field().is_some_and(Field::is_content_date)
         && stats.sample.is_majority(stats.sample.early_dates)
         && !is_for_staff
