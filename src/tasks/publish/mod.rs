@@ -1,8 +1,11 @@
 //! Publishes the catalog as a static site. All data comes from a public reader, so nothing here has
 //! to filter out staff-only material.
 
+mod files;
+mod list_pages;
 mod parts;
 mod pictures;
+mod record_pages;
 mod search_index;
 mod site_folder;
 mod site_writer;

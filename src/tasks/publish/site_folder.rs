@@ -2,7 +2,7 @@
 //! and no other file is ever changed or removed.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -11,6 +11,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 use uuid::Uuid;
 
+use super::files::{
+    create_file, file_stamp, has_content, remove_if_present, remove_with_empty_folders,
+};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::id::short_digest;
 use crate::model::record::Audience;
@@ -106,11 +109,6 @@ fn is_safe_path(path: &str) -> bool {
     };
     path.split('/')
         .all(|segment| !segment.is_empty() && !segment.starts_with('.') && is_plain(segment))
-}
-
-/// Returns a digest of a file's length and time of modification, or 0 if they cannot be read.
-fn file_stamp(path: &Path) -> i64 {
-    fs::metadata(path).map_or(0, |file| quick_digest((file.len(), file.modified().ok())))
 }
 
 /// A cache is valid only for the list that was written with it, and for the same build of the program.
@@ -376,58 +374,6 @@ fn write_list(path: &Path, cache: &SiteCache) -> Result<()> {
     })
 }
 
-fn has_content(path: &Path, content: &mut (impl Read + Seek)) -> io::Result<bool> {
-    const BLOCK_BYTES: u64 = 1 << 16;
-    let mut file = File::open(path)?;
-    let mut remaining = content.seek(SeekFrom::End(0))?;
-    if file.metadata()?.len() != remaining {
-        return Ok(false);
-    }
-    content.rewind()?;
-    while remaining > 0 {
-        let length = remaining.min(BLOCK_BYTES);
-        let [mut old, mut new] = [vec![0; length as usize], vec![0; length as usize]];
-        file.read_exact(&mut old)?;
-        content.read_exact(&mut new)?;
-        if old != new {
-            return Ok(false);
-        }
-        remaining -= length;
-    }
-    Ok(true)
-}
-
-fn create_file(
-    path: &Path,
-    content: &mut (impl Read + Seek),
-    same_as: Option<PathBuf>,
-) -> io::Result<()> {
-    fs::create_dir_all(atomic_file::parent_folder(path))?;
-    if same_as.is_some_and(|original| fs::hard_link(original, path).is_ok()) {
-        return Ok(());
-    }
-    content.rewind()?;
-    let mut file = BufWriter::with_capacity(1 << 16, File::create_new(path)?);
-    io::copy(content, &mut file)?;
-    file.flush()
-}
-
-fn remove_with_empty_folders(root: &Path, name: &Path) -> Result<()> {
-    let path = root.join(name);
-    remove_if_present(&path).map_err(|cause| Error::writing(&path, &cause))?;
-    for folder in name
-        .ancestors()
-        .skip(1)
-        .filter(|folder| *folder != Path::new(""))
-    {
-        // This fails if the folder still holds files, which is intended.
-        if fs::remove_dir(root.join(folder)).is_err() {
-            break;
-        }
-    }
-    Ok(())
-}
-
 /// Refuses a folder that holds anything but a file manager's own files.
 fn ensure_empty(root: &Path) -> Result<()> {
     let entries = root
@@ -460,11 +406,4 @@ fn open_list(root: &Path) -> io::Result<File> {
     // The leading newline ends any line that an interrupted run left incomplete.
     writeln!(list, "\n{LIST_HEADING}")?;
     Ok(list)
-}
-
-fn remove_if_present(path: &Path) -> io::Result<()> {
-    match fs::remove_file(path) {
-        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
-        result => result,
-    }
 }
