@@ -89,7 +89,13 @@ pub fn publish(folder: &Path, rows: usize) -> BenchResult<()> {
         let first = time(folder, &command, 1)?;
         print_cost("into a new folder", first);
         time(folder, "$VRACAT edit w0000007 title=Changed", 1)?;
-        print_cost("again, after one edit", time(folder, &command, 1)?);
+        let again = time(folder, &command, 1)?;
+        print_cost("again, after one edit", again);
+        print_cost("again, with nothing changed", time(folder, &command, 1)?);
+        println!(
+            "  after one edit: {:.3} of the first's wall time",
+            again.wall / first.wall
+        );
         wall_times.push(first.wall);
     }
     println!(

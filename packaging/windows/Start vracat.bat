@@ -10,7 +10,8 @@ if not exist "%~dp0vracat.exe" (
     goto failed
 )
 if not exist "%FOLDER%\scans" mkdir "%FOLDER%\scans"
-pushd "%FOLDER%" || goto failed
+pushd "%FOLDER%"
+if errorlevel 1 goto failed
 echo Your catalog is in "%FOLDER%"
 "%~dp0vracat.exe" serve --open --scan-root scans %*
 if errorlevel 1 goto failed

@@ -109,9 +109,11 @@ problem_kinds! {
     // `publish` would replace the site of another catalog.
     OtherSite = "other-site",
 
-    // Warning: the published site names no institution, or has no public records.
+    // Warning: the published site names no institution, has no public records, or has pages of
+    // records that are not in its list.
     NoRepository = "no-repository",
     NothingPublic = "nothing-public",
+    UnlistedPages = "unlisted-pages",
 
     // Warning: part of a query may be a mistake, or there are too many hits to rank or count.
     DoubtfulQuery = "doubtful-query",

@@ -88,7 +88,12 @@ pub fn read_manifest(bag: &Path) -> Result<Vec<ManifestEntry>> {
     let manifest = bag.join(MANIFEST);
     let text = fs::read_to_string(&manifest).map_err(|cause| Error::reading(&manifest, &cause))?;
     let mut entries = Vec::new();
-    for (line, number) in text.trim_start_matches('\u{feff}').lines().zip(1..) {
+    // BagIt also allows a line to end with a carriage return alone.
+    let lines = text
+        .trim_start_matches('\u{feff}')
+        .lines()
+        .flat_map(|line| line.split('\r'));
+    for (line, number) in lines.zip(1..) {
         if line.trim().is_empty() {
             continue;
         }

@@ -147,7 +147,7 @@ test("the pictures of the tutorial", async (t) => {
   await save("staff-only", { from: title, to: button(page, "Add to pull list") });
 
   await navigate(page, "link", /^Tools$/);
-  await inputFor(page, "The address that it will have").fill("https://example.org/archive");
+  await page.getByLabel("The address that it will have").fill("https://example.org/archive");
   await navigate(page, "button", "Publish the site");
   await waitForText(page, "Published");
 

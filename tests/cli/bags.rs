@@ -269,3 +269,14 @@ fn a_cataloguer_makes_a_bag_in_the_browser_and_downloads_it() {
     ));
     client.get("/tools/bags/%2E%2E").assert_status(404);
 }
+
+#[test]
+fn a_manifest_may_have_any_of_the_three_line_endings() {
+    let workspace = Workspace::with_sample();
+    workspace.run_ok("export bagit -o bag");
+    let manifest = workspace.read("bag/manifest-sha256.txt");
+    for ending in ["\r\n", "\r"] {
+        workspace.write("bag/manifest-sha256.txt", manifest.replace('\n', ending));
+        workspace.run_ok("import bag --catalog new.db --dry-run");
+    }
+}

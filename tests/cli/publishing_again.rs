@@ -116,7 +116,7 @@ fn a_changed_or_missing_file_and_a_damaged_cache_are_repaired() {
     let previews = workspace.read_tree("catalog.db.previews");
     let caches: Vec<&String> = previews
         .keys()
-        .filter(|name| name.starts_with("site-"))
+        .filter(|name| name.starts_with("site-") && name.ends_with(".db"))
         .collect();
     assert_eq!(caches.len(), 2);
     for name in caches {
@@ -167,4 +167,42 @@ fn text_that_becomes_staff_only_leaves_every_file() {
             is_shown
         );
     }
+}
+
+#[test]
+fn pages_that_were_copied_back_without_the_list_get_a_warning() {
+    let workspace = Workspace::with_sheet("id,title\na,Mill\nb,Barn");
+    let warnings = || {
+        workspace
+            .run("publish site --base-url https://example.org")
+            .assert_success()
+            .stderr
+    };
+    warnings();
+    let page = format!("site/records/{}/index.html", workspace.uuid("a"));
+    let html = workspace.read(&page);
+    workspace.run_ok("edit a access=staff");
+    assert!(!warnings().contains("may be restricted"));
+    workspace.write(&page, html);
+    assert!(warnings().contains("files for 1 record that this site does not show"));
+}
+
+#[test]
+fn a_second_run_into_the_same_folder_is_refused_while_the_first_lasts() {
+    let workspace = Workspace::with_sheet("id\na");
+    publish(&workspace, "site");
+    let previews = workspace.read_tree("catalog.db.previews");
+    let name = previews
+        .keys()
+        .find(|name| name.ends_with(".lock"))
+        .unwrap();
+    let lock = File::open(workspace.path(&format!("catalog.db.previews/{name}"))).unwrap();
+    lock.lock().unwrap();
+    workspace
+        .run("publish site --base-url https://example.org")
+        .assert_exit_code(3)
+        .assert_contains("being published already");
+    publish(&workspace, "other");
+    lock.unlock().unwrap();
+    publish(&workspace, "site");
 }

@@ -112,7 +112,7 @@ fn check_form(view: &ToolsView) -> Markup {
 fn bag_form(site: &Site, view: &ToolsView) -> Markup {
     html! {
         h2 { "Bag for a preservation system" }
-        p { "Checked copies of the masters, with their records and history as METS. It needs as much disk space as they do." }
+        p { "Checked copies of the masters, with their records as METS. It needs as much disk space as they do." }
         form method="post" action="/tools/bags" {
             (site.csrf_input())
             label { "Only the records that this search finds" input name="q" value=(view.query); }

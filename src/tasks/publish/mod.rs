@@ -17,7 +17,7 @@ use serde::Serialize;
 
 use self::parts::PartWriter;
 use self::pictures::PictureWriter;
-use self::site_folder::{SiteFileCounts, SiteFolder};
+use self::site_folder::{SiteFileCounts, SiteFolder, count_record_folders};
 use self::site_writer::SiteWriter;
 use super::export::ExportPaths;
 use super::previews::PreviewCache;
@@ -26,7 +26,7 @@ use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::xml::to_uri;
 use crate::model::date::today;
-use crate::model::text::quoted;
+use crate::model::text::{format_count, quoted};
 use crate::pages::site::Site;
 use crate::pages::site::components::is_http_url;
 use crate::store::{Catalog, SearchOrder, Selection};
@@ -111,11 +111,16 @@ pub fn publish(
     if keys.is_empty() {
         report.warn(nothing_public_warning());
     }
+    let files = folder.finish()?;
+    let unlisted_count = count_record_folders(root).saturating_sub(keys.len());
+    if unlisted_count > 0 && !dry_run {
+        report.warn(unlisted_pages_warning(root, unlisted_count));
+    }
     report.finalize();
     Ok(PublishReport {
         url,
         records: keys.len() as u64,
-        files: folder.finish()?,
+        files,
         warnings: report.warnings,
         dry_run,
     })
@@ -145,6 +150,17 @@ fn nothing_public_warning() -> Problem {
             query: "access:staff".to_owned(),
         },
     ))
+}
+
+/// Such pages come back if an older copy of the site is restored without its list.
+fn unlisted_pages_warning(root: &Path, count: usize) -> Problem {
+    let message = format!(
+        "this folder also has files for {} that this site does not show, and they may be restricted",
+        format_count(count as u64, "record")
+    );
+    Problem::new(ProblemKind::UnlistedPages, message)
+        .in_file(root)
+        .hint("do not put it on the web; delete the folder, and publish again")
 }
 
 /// Adds a hint to an error that interrupts publishing, since old files are only removed at the end.

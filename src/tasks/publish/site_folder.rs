@@ -1,7 +1,7 @@
 //! Writes files into the site's folder. A list in the folder names the files that publishing made,
 //! and no other file is ever changed or removed.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -47,6 +47,7 @@ pub struct SiteFolder {
     /// `None` in a dry run.
     list_file: Option<File>,
     progress: Mutex<SiteProgress>,
+    _lock: Option<File>,
 }
 
 /// Whether a file, which need not exist yet, is anywhere in a published site.
@@ -93,6 +94,19 @@ pub fn check_is_own_site(catalog: &Catalog, root: &Path) -> Result<()> {
         .into())
 }
 
+/// Counts the records that have a folder in the site, whether or not it is listed.
+pub fn count_record_folders(root: &Path) -> usize {
+    let entries = root
+        .join("records")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    entries
+        .filter(|entry| Uuid::try_parse_ascii(entry.file_name().as_encoded_bytes()).is_ok())
+        .count()
+}
+
 fn not_a_site_error(path: &Path, message: &str, hint: &str) -> Error {
     Problem::new(ProblemKind::NotASite, message)
         .in_file(path)
@@ -123,6 +137,25 @@ fn cache_path(catalog: &Catalog, root: &Path) -> PathBuf {
     catalog.preview_folder().join(format!("site-{name}.db"))
 }
 
+/// Keeps another run from publishing the catalog into this folder meanwhile. There is no lock if the
+/// catalog's own folder cannot hold one.
+fn lock_site(root: &Path, lock_path: &Path) -> Result<Option<File>> {
+    let created = fs::create_dir_all(atomic_file::parent_folder(lock_path))
+        .and_then(|()| File::create(lock_path));
+    let Ok(file) = created else {
+        return Ok(None);
+    };
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        let problem = Problem::new(ProblemKind::Locked, "the site is being published already");
+        return Err(Error::failed(
+            problem
+                .in_file(root)
+                .hint("wait until that has finished, then try again"),
+        ));
+    }
+    Ok(Some(file))
+}
+
 /// Returns the cache that the last run saved, or else a new one with the files in the folder's list.
 fn open_cache(root: &Path, path: Option<&Path>) -> Result<SiteCache> {
     let list_path = root.join(LIST_NAME);
@@ -151,6 +184,10 @@ impl SiteFolder {
     pub fn open(catalog: &Catalog, root: &Path, is_dry_run: bool) -> Result<Self> {
         let list_path = root.join(LIST_NAME);
         let cache_path = (!is_dry_run).then(|| cache_path(catalog, root));
+        let lock = match &cache_path {
+            Some(path) => lock_site(root, &path.with_extension("lock"))?,
+            None => None,
+        };
         let cache = open_cache(root, cache_path.as_deref())?;
         let list_file = if is_dry_run {
             None
@@ -164,6 +201,7 @@ impl SiteFolder {
                 cache,
                 written_count: 0,
             }),
+            _lock: lock,
         })
     }
 
