@@ -118,10 +118,10 @@ impl CommandContext {
         // Someone who is trying the program from a checkout has no `vracat` on their path.
         let is_cargo_run =
             std::env::var("CARGO_PKG_NAME").is_ok_and(|name| name == env!("CARGO_PKG_NAME"));
-        let program = if is_cargo_run {
-            "cargo run --release --"
-        } else {
-            "vracat"
+        let program = match (is_cargo_run, cfg!(debug_assertions)) {
+            (true, true) => "cargo run --",
+            (true, false) => "cargo run --release --",
+            (false, _) => "vracat",
         };
         let mut words = vec![program.to_owned()];
         words.extend(args.iter().map(|arg| shell_word(arg)));
