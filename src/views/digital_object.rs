@@ -2,6 +2,7 @@
 
 use super::originals::physical_images;
 use crate::error::Result;
+use crate::formats::iiif::manifest_path;
 use crate::model::digital_object::DigitalObject;
 use crate::model::entry::Entry;
 use crate::model::field::Field;
@@ -55,7 +56,7 @@ pub fn digital_object(
         object.thumbnail_url =
             Some(PreviewSize::Thumbnail.url(Some(base), reader.record(cover_key)?.uuid));
         if reader.has_public_scan(entry.key)? {
-            object.manifest_url = Some(format!("{base}/iiif/{uuid}/manifest.json"));
+            object.manifest_url = Some(format!("{base}/{}", manifest_path(uuid)));
         }
     }
     Ok(object)

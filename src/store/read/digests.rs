@@ -11,7 +11,7 @@ use super::reader::Reader;
 use crate::error::Result;
 use crate::model::record::{RecordKey, is_digital_type};
 
-/// Every other table is part of [`ContentDigests::structure`], so a new table is covered unasked.
+/// Every other table is part of [`ContentDigests::structure`], so a new table needs no change here.
 const TABLES_OUTSIDE_STRUCTURE: [&str; 12] = [
     // These have digests or queries of their own.
     "value",

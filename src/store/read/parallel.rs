@@ -131,7 +131,8 @@ impl Reader<'_> {
 }
 
 impl PublicReader<'_> {
-    /// Like [`Reader::map_in_parallel`], for work that must have a public reader. Each item may be much work.
+    /// Like [`Reader::map_in_parallel`], for work that must have a public reader. An item may take
+    /// long, so fewer are handed out at once.
     pub fn map_publicly_in_parallel<I: Sync, T: Send>(
         &self,
         items: &[I],

@@ -69,6 +69,7 @@ impl<'a> ExportContext<'a> {
         work: impl Fn(&ExportContext, &I) -> Result<T> + Sync,
         consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
+        // A reader cannot be shared between threads, so `work` must not capture `self`.
         let Self {
             reader,
             active_profile,

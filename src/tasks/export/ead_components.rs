@@ -5,7 +5,7 @@ use percent_encoding::{AsciiSet, utf8_percent_encode};
 
 use super::component_tree::{CONTENT_DATE_FIELDS, ComponentNode, ComponentSource};
 use super::content_totals::ContentTotals;
-use super::context::ExportPaths;
+use super::context::ExportContext;
 use crate::error::Result;
 use crate::formats::ead::{DigitalObjectLink, EadComponent};
 use crate::model::container::looks_like_number;
@@ -15,21 +15,17 @@ use crate::model::file::PreviewSize;
 use crate::model::location::Place;
 use crate::model::record::{Audience, Kind, Record, RecordKey};
 use crate::model::visible::Visible;
-use crate::store::Reader;
 use crate::views::originals::scans_of;
-use crate::views::profile::ActiveProfile;
 
 /// Characters of a file's name that a URI would read as its own syntax.
 const URI_SYNTAX: &AsciiSet = &AsciiSet::EMPTY.add(b'%').add(b'#').add(b'?');
 
-pub struct ComponentLoader<'a> {
-    pub reader: &'a Reader<'a>,
-    pub active_profile: &'a ActiveProfile,
-    pub paths: &'a ExportPaths,
-}
-
-impl ComponentLoader<'_> {
-    pub fn folder_component(&self, place: &Place, node: &ComponentNode) -> Result<EadComponent> {
+impl ExportContext<'_> {
+    pub(super) fn folder_component(
+        &self,
+        place: &Place,
+        node: &ComponentNode,
+    ) -> Result<EadComponent> {
         let title = match place.containers.last().map(|container| &container.name) {
             Some(folder) if looks_like_number(&folder.label) => folder.describe(),
             Some(folder) => folder.label.clone(),
@@ -45,7 +41,11 @@ impl ComponentLoader<'_> {
         })
     }
 
-    pub fn record_component(&self, entry: &Entry, node: &ComponentNode) -> Result<EadComponent> {
+    pub(super) fn record_component(
+        &self,
+        entry: &Entry,
+        node: &ComponentNode,
+    ) -> Result<EadComponent> {
         let record = &entry.record;
         let mut component = EadComponent {
             xml_id: Some(format!("{}_{}", record.kind.id_letter(), record.uuid)),
@@ -133,7 +133,7 @@ impl ComponentLoader<'_> {
     }
 
     /// Adds a date and an extent computed from a node's contents, unless staff have entered them.
-    pub fn add_computed_values(
+    pub(super) fn add_computed_values(
         &self,
         values: &mut Vec<ShownValue>,
         node: &ComponentNode,

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::archivesspace::ArchivesSpaceCheck;
 use super::component_tree::{self, ComponentNode, ComponentSource};
 use super::context::{ExportContext, ExportSummary, Output};
-use super::ead_components::{ComponentLoader, composed_value};
+use super::ead_components::composed_value;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::ead::{EadComponent, EadWriter};
 use crate::model::crosswalk::EadOptions;
@@ -100,11 +100,11 @@ struct FindingAidExporter<'a> {
 
 impl FindingAidExporter<'_> {
     fn write_collection(&mut self, top: RecordKey, tree: &ComponentNode) -> Result<()> {
-        let loader = component_loader(&self.context);
-        let mut context = loader.active_profile.record_context(loader.reader, top)?;
+        let export = self.context;
+        let mut context = export.active_profile.record_context(export.reader, top)?;
         // It is the top of this finding aid, even if it has a parent in the catalog.
         context.entry.record.remove_parent();
-        loader.add_computed_values(&mut context.entry.shown_values, tree)?;
+        export.add_computed_values(&mut context.entry.shown_values, tree)?;
         for (field, template) in &self.options.defaults {
             let has_value = context.entry.first_text(field).is_some()
                 || (field == "rights.use" && context.entry.first_text("rights").is_some());
@@ -134,7 +134,7 @@ impl FindingAidExporter<'_> {
                 Remedy::Settings { arguments: &[] },
             )));
         }
-        let mut collection = loader.record_component(&context.entry, tree)?;
+        let mut collection = export.record_component(&context.entry, tree)?;
         self.count_component(&mut collection, missing_field_warnings(&context)?);
         collection.numbers_boxes = false;
         let record = &context.entry.record;
@@ -216,26 +216,17 @@ struct LoadedComponent {
     warnings: Vec<Problem>,
 }
 
-fn component_loader<'a>(context: &ExportContext<'a>) -> ComponentLoader<'a> {
-    ComponentLoader {
-        reader: context.reader,
-        active_profile: context.active_profile,
-        paths: context.paths,
-    }
-}
-
 fn load_component(context: &ExportContext, node: &ComponentNode) -> Result<LoadedComponent> {
     let ExportContext {
         reader,
         active_profile,
         ..
     } = *context;
-    let loader = component_loader(context);
     let key = match node.source {
         ComponentSource::Record(key) => key,
         ComponentSource::Folder(folder) => {
             return Ok(LoadedComponent {
-                component: loader.folder_component(&reader.place(folder)?, node)?,
+                component: context.folder_component(&reader.place(folder)?, node)?,
                 record: None,
                 warnings: Vec::new(),
             });
@@ -248,10 +239,10 @@ fn load_component(context: &ExportContext, node: &ComponentNode) -> Result<Loade
         active_profile.context_without_texts(reader, key)?
     };
     if record_context.entry.record.kind == Kind::Collection {
-        loader.add_computed_values(&mut record_context.entry.shown_values, node)?;
+        context.add_computed_values(&mut record_context.entry.shown_values, node)?;
     }
     Ok(LoadedComponent {
-        component: loader.record_component(&record_context.entry, node)?,
+        component: context.record_component(&record_context.entry, node)?,
         record: Some(Record::clone(&record_context.entry.record)),
         warnings: missing_field_warnings(&record_context)?,
     })

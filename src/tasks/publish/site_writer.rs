@@ -80,6 +80,7 @@ impl SiteWriter<'_> {
         write: impl Fn(&SiteWriter, &I) -> Result<T> + Sync,
         consume: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
+        // A reader cannot be shared between threads, so `write` must not capture `self`.
         let Self {
             reader,
             active_profile,

@@ -76,6 +76,12 @@ impl ColumnGuess {
         self.set_target(Column::from_field_name(name));
     }
 
+    /// Makes it the column of files, although its heading does not say so.
+    pub fn map_to_files_by_cells(&mut self) {
+        self.set_target(Column::File);
+        self.explain_doubt("its cells are the names of image files");
+    }
+
     pub fn map_to_local_field(&mut self) {
         self.set_target(MappingTarget::local(&self.heading));
     }

@@ -67,6 +67,10 @@ impl ColumnStats {
         count == self.filled
     }
 
+    pub fn holds_only_image_names(&self) -> bool {
+        self.filled > 0 && self.urls == 0 && self.is_all(self.image_names)
+    }
+
     pub fn is_majority(&self, count: usize) -> bool {
         count * 2 > self.filled
     }

@@ -49,9 +49,8 @@ fn accept_suggestion_that_cells_confirm(guess: &mut ColumnGuess) {
     if guess.words.has_term("url") && stats.is_all(stats.urls) && !is_for_staff {
         guess.map_to_field("link");
         guess.explain_doubt("its cells are web addresses");
-    } else if stats.urls == 0 && stats.is_all(stats.image_names) {
-        guess.set_target(Column::File);
-        guess.explain_doubt("its cells are the names of image files");
+    } else if stats.holds_only_image_names() {
+        guess.map_to_files_by_cells();
     } else if suggestion.field().is_some_and(Field::is_content_date)
         && stats.sample.is_majority(stats.sample.early_dates)
         && !is_for_staff
@@ -72,8 +71,7 @@ fn map_from_cells(guess: &mut ColumnGuess) {
             guess.keep_local("its web addresses may be meant for staff");
         }
     } else if stats.is_majority(stats.image_names) {
-        guess.set_target(Column::File);
-        guess.explain_doubt("its cells are the names of image files");
+        guess.map_to_files_by_cells();
     } else if sample.is_majority(stats.sizes)
         && stats
             .distinct_values

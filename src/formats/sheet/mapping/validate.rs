@@ -78,15 +78,8 @@ fn validate_special_target(guess: &mut ColumnGuess, special: SpecialTarget) {
 
 fn validate_field(guess: &mut ColumnGuess, field: &Field) {
     let holds_prose = matches!(field.element(), "rights" | "description" | "source");
-    let stats = &guess.stats;
-    if holds_prose
-        && !guess.is_exact
-        && stats.filled > 0
-        && stats.urls == 0
-        && stats.is_all(stats.image_names)
-    {
-        guess.set_target(Column::File);
-        guess.explain_doubt("its cells are the names of image files");
+    if holds_prose && !guess.is_exact && guess.stats.holds_only_image_names() {
+        guess.map_to_files_by_cells();
         return;
     }
     if let Some((name, reason)) = field_that_fits_better(guess, field) {
